@@ -5,35 +5,30 @@ import tseslint from 'typescript-eslint';
 /** What each folder of `src` may import besides `common`. A folder names only folders above it, so there is no cycle. */
 const layers = {
   common: [],
+  sql: [],
   resources: [],
   catalog: ['resources'],
-  sql: [],
   policies: ['catalog', 'sql'],
+  'access-diff': ['resources', 'catalog'],
   templates: ['resources', 'catalog', 'sql'],
   origins: ['resources', 'catalog'],
   store: ['resources', 'catalog'],
-  engine: ['resources', 'catalog', 'sql'],
-  analysis: ['resources', 'catalog', 'sql', 'policies', 'templates', 'store', 'engine'],
-  controller: ['resources', 'catalog', 'templates', 'origins', 'store', 'engine', 'analysis'],
+  audit: ['resources', 'catalog', 'sql', 'origins', 'store'],
+  engines: ['sql'],
+  sources: ['resources', 'catalog', 'sql', 'engines'],
+  compiler: ['resources', 'catalog', 'sql', 'policies', 'templates', 'engines', 'sources'],
+  query: ['resources', 'catalog', 'sql', 'policies', 'store', 'audit', 'engines', 'sources', 'compiler'],
+  controller: ['resources', 'catalog', 'access-diff', 'templates', 'origins', 'store', 'sources', 'query'],
+  kubernetes: ['resources', 'catalog', 'origins', 'store', 'sources', 'controller'],
+  authoring: ['resources', 'catalog', 'access-diff', 'origins', 'store', 'sources', 'query', 'controller'],
   session: ['resources', 'catalog', 'sql'],
-  server: ['resources', 'catalog', 'sql', 'origins', 'store', 'analysis', 'controller', 'session'],
-  cli: [
-    'resources',
-    'catalog',
-    'sql',
-    'templates',
-    'origins',
-    'store',
-    'engine',
-    'analysis',
-    'controller',
-    'session',
-    'server',
-  ],
+  server: ['resources', 'catalog', 'sql', 'origins', 'store', 'audit', 'sources', 'query', 'controller', 'session'],
+  client: ['catalog', 'store', 'audit', 'sources', 'query', 'server', 'cli'],
 };
+layers.cli = Object.keys(layers);
 
 /** Folders that do no I/O. */
-const pure = ['catalog', 'sql', 'policies'];
+const pure = ['sql', 'policies', 'catalog', 'access-diff'];
 
 /** The console runs in a browser. Of the rest it takes `common`, and types. */
 const browserImports = {
@@ -46,9 +41,13 @@ function importRules(folder, allowed) {
   const closed = Object.keys(layers).filter((other) => ![folder, 'common', ...allowed].includes(other));
   const patterns = [];
   if (closed.length > 0) {
-    patterns.push({ regex: `^(\\.\\./)+(${closed.join('|')})/`, message: 'Imports run from the doors to the core.' });
+    patterns.push({
+      regex: `^(\\.\\./)+(${closed.join('|')})/`,
+      message: 'Imports run from the listeners and commands to the core.',
+    });
   }
-  if (folder !== 'engine') patterns.push({ regex: '^@duckdb/', message: 'Only src/engine knows DuckDB.' });
+  if (!['engines', 'sources'].includes(folder))
+    patterns.push({ regex: '^@duckdb/', message: 'Only src/engines and src/sources know DuckDB.' });
   if (pure.includes(folder)) patterns.push({ regex: '^node:(?!crypto$|util$)', message: `src/${folder} does no I/O.` });
   return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }

@@ -2,7 +2,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
-import { rowsOf } from '../src/engine/cells.js';
+import { rowsOf } from '../src/engines/duckdb/cells.js';
 import { doc } from '../test/support/resources.js';
 import { byEntity, crowd, joinRoom, offered, parquetSource, THRESHOLD, writeResources } from './rooms.js';
 

@@ -23,7 +23,7 @@ function generate(path, megabytes) {
 
 /** Runs in a process of its own, so that the peak memory is that of one reading. */
 async function measure(folder, memoryLimit) {
-  const { createSourceOpener } = await import('../dist/engine/sources/opener.js');
+  const { createSourceOpener } = await import('../dist/sources/opener.js');
   const opener = createSourceOpener({ cacheDirectory: join(folder, 'cache'), memoryLimit });
   const started = Date.now();
   const { report } = await opener.open({ account: 'acme', name: 'a', location: { file: { path: 'a.csv' } } }, folder);

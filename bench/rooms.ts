@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { stringify } from 'yaml';
-import { newToken, tokenHash } from '../src/server/token.js';
+import { newToken, tokenHash } from '../src/server/auth/token.js';
 import { collaboration, doc, membership } from '../test/support/resources.js';
 
 export const THRESHOLD = 5;

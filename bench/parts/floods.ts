@@ -2,7 +2,7 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { newToken, tokenHash } from '../../src/server/token.js';
+import { newToken, tokenHash } from '../../src/server/auth/token.js';
 import { freePort } from '../../test/support/loopback.js';
 import { collaboration, doc, membership } from '../../test/support/resources.js';
 import { FLOODS, LOOP_TEMPLATE } from '../flood-kinds.js';

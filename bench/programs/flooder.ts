@@ -5,12 +5,14 @@ import { FLOODS } from '../flood-kinds.js';
 const CLIENTS = 16;
 
 const [kind, port, pgPort, token] = process.argv.slice(2);
-const { door, text, outcome } = FLOODS[kind];
+const { endpoint, text, outcome } = FLOODS[kind];
 let serial = 0;
 
 async function overHttp(sent: string): Promise<string> {
   const [path, body] =
-    door === 'run' ? ['collaborations/room/run', sent] : [door, JSON.stringify({ sql: sent, collaboration: 'room' })];
+    endpoint === 'run'
+      ? ['collaborations/room/run', sent]
+      : [endpoint, JSON.stringify({ sql: sent, collaboration: 'room' })];
   const headers = { authorization: `Bearer ${token}` };
   const response = await fetch(`http://127.0.0.1:${port}/v1/${path}`, { method: 'POST', headers, body });
   return JSON.stringify((await response.json()).error ?? 'OK');
@@ -24,7 +26,7 @@ async function overPostgres(): Promise<(sent: string) => Promise<string>> {
 }
 
 async function flood(): Promise<never> {
-  const send = door === 'postgres' ? await overPostgres() : overHttp;
+  const send = endpoint === 'postgres' ? await overPostgres() : overHttp;
   for (;;) {
     const answer = await send(text(++serial));
     if (!answer.includes(outcome)) throw new Error(`Expected ${outcome}, and got ${answer}`);

@@ -30,9 +30,9 @@ export interface TemplateGrant {
 }
 
 /** All that one account can query in one collaboration that it has joined. */
-export interface Room {
+export interface Participation {
   readonly collaboration: CollaborationId;
-  /** What this account calls the collaboration. Unique among the account's rooms, in any letter case. */
+  /** What this account calls the collaboration. Unique among the account's participations, in any letter case. */
   readonly localName: string;
   readonly links: readonly Link[];
   readonly templates: readonly TemplateGrant[];
@@ -44,7 +44,7 @@ export interface Access {
   readonly revision: string;
   /** The absolute directory under which each account keeps its files. */
   readonly dataRoot: string;
-  readonly rooms: readonly Room[];
+  readonly participations: readonly Participation[];
 }
 
 export interface AccessReader {

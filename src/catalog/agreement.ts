@@ -1,8 +1,8 @@
 import { groupBy, keyBy } from '../common/collections.js';
-import { present } from '../common/errors.js';
+import { assertDefined } from '../common/errors.js';
 import { fold } from '../common/names.js';
 import { collaboratorsOf, type Collaborator, type Collaborators } from '../resources/collaborators.js';
-import type { Path } from '../resources/flaw.js';
+import type { Path } from '../common/field-diagnostic.js';
 import { collaborationKey, resourceKey, type ResourceOf } from '../resources/resource.js';
 import type { Agreement, ListedOffering, ListedTemplate, Member, Role, RunnerTerms, Wait } from './catalog.js';
 import { Consent } from './consent.js';
@@ -87,7 +87,7 @@ class Negotiation {
   }
 
   private offering(runner: string, provider: string, id: string, path: Path): ListedOffering {
-    const { registry, faults } = this.context;
+    const { registry, diagnostics } = this.context;
     const shared = provider === this.owner || (this.consents.get(provider)?.shares(runner, id) ?? false);
     // Until the provider shares it, not even whether the offering exists may show.
     if (!shared) {
@@ -96,7 +96,7 @@ class Negotiation {
     }
     const offering = registry.get('DataOffering', provider, id);
     if (!offering && provider === this.owner)
-      faults.push(registry.notFound(this.collaboration, path, 'DataOffering', id));
+      diagnostics.push(registry.notFound(this.collaboration, path, 'DataOffering', id));
     if (this.context.datasets(provider, id).length !== offering?.spec.datasets.length) {
       this.waits.push({ on: provider, runner, step: `make ${id} available` });
     }
@@ -119,11 +119,11 @@ class Negotiation {
 
   /** The owner's template hides any other of its id even while it is faulty, so a slip never swaps one for another. */
   private findTemplate(runner: string, id: string, path: Path): UsableTemplate | undefined {
-    const { registry, faults } = this.context;
+    const { registry, diagnostics } = this.context;
     const owners = registry.get('Template', this.owner, id);
     if (owners || this.collaboration.spec.template_providers === 'owner_only') {
       const usable = this.context.template(this.owner, id);
-      if (!owners) faults.push(registry.notFound(this.collaboration, path, 'Template', id));
+      if (!owners) diagnostics.push(registry.notFound(this.collaboration, path, 'Template', id));
       if (!usable) this.waits.push({ on: this.owner, runner, step: `make the template ${id} available` });
       return usable;
     }
@@ -137,8 +137,12 @@ class Negotiation {
       });
     }
     if (candidates.length === 0) {
-      const fault = registry.notFound(this.collaboration, path, 'Template', id);
-      faults.push({ ...fault, reason: 'Advice', message: `${fault.message}, and no member contributes one` });
+      const diagnostic = registry.notFound(this.collaboration, path, 'Template', id);
+      diagnostics.push({
+        ...diagnostic,
+        reason: 'Advice',
+        message: `${diagnostic.message}, and no member contributes one`,
+      });
       this.waits.push({ on: null, runner, step: `contribute the template ${id}` });
     }
     return undefined;
@@ -146,7 +150,7 @@ class Negotiation {
 
   private unsupported(path: Path): void {
     const [message, remedy] = [`${path.at(-1)} is not supported`, 'Remove it. The rest of the collaboration works.'];
-    this.context.faults.push({
+    this.context.diagnostics.push({
       resource: resourceKey(this.collaboration),
       reason: 'NotSupported',
       path,
@@ -171,6 +175,6 @@ class Negotiation {
   }
 
   private accountOf(written: string): string {
-    return present(this.collaborators.find(written), `the collaborator ${written}`).account;
+    return assertDefined(this.collaborators.find(written), `the collaborator ${written}`).account;
   }
 }

@@ -1,5 +1,5 @@
 import { collaborationKey, type Resource } from '../resources/resource.js';
-import type { CollaborationId, Room } from './access.js';
+import type { CollaborationId, Participation } from './access.js';
 import type { Condition } from './status.js';
 
 export type Role = 'owner' | 'data_provider' | 'analysis_runner';
@@ -54,7 +54,7 @@ export interface Agreement {
   readonly waits: readonly Wait[];
 }
 
-export interface AccountRoom extends Room {
+export interface AccountParticipation extends Participation {
   readonly account: string;
 }
 
@@ -67,7 +67,7 @@ export interface Catalog {
   /** By `agreementKey`. */
   readonly agreements: ReadonlyMap<string, Agreement>;
   /** By `memberKey`. */
-  readonly rooms: ReadonlyMap<string, AccountRoom>;
+  readonly participations: ReadonlyMap<string, AccountParticipation>;
 }
 
 export function agreementKey({ owner, name }: CollaborationId): string {

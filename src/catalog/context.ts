@@ -1,5 +1,5 @@
 import { resourceKey, templateDigest, type ResourceOf } from '../resources/resource.js';
-import type { Fault, Findings } from './fault.js';
+import type { ResourceDiagnostic, InspectionResult } from './diagnostics.js';
 import { assembleOfferings, type Offered } from './offerings.js';
 import type { Registry } from './registry.js';
 
@@ -11,30 +11,30 @@ export interface UsableTemplate {
 /** What the steps of `resolve` share: each account's usable parts, and the faults found so far. */
 export interface Context {
   readonly registry: Registry;
-  readonly faults: Fault[];
+  readonly diagnostics: ResourceDiagnostic[];
   datasets(account: string, offeringId: string): readonly Offered[];
   template(account: string, id: string): UsableTemplate | undefined;
 }
 
-export function contextOf(registry: Registry, findings: Findings): Context {
-  const offerings = assembleOfferings(registry, findings);
-  const textFaults = [...(findings.texts ?? []), ...registry.all('Template').flatMap(unsupportedFeatures)];
-  const faulty = new Set(textFaults.map((fault) => fault.resource));
+export function contextOf(registry: Registry, inspected: InspectionResult): Context {
+  const offerings = assembleOfferings(registry, inspected);
+  const textDiagnostics = [...(inspected.texts ?? []), ...registry.all('Template').flatMap(unsupportedFeatures)];
+  const invalid = new Set(textDiagnostics.map((diagnostic) => diagnostic.resource));
   const templates = new Map<string, UsableTemplate>();
   for (const resource of registry.all('Template')) {
     const key = resourceKey(resource);
-    if (!faulty.has(key)) templates.set(key, { resource, digest: templateDigest(resource.spec) });
+    if (!invalid.has(key)) templates.set(key, { resource, digest: templateDigest(resource.spec) });
   }
   return {
     registry,
-    faults: [...textFaults, ...offerings.faults],
+    diagnostics: [...textDiagnostics, ...offerings.diagnostics],
     datasets: (account, id) => offerings.sound.get(resourceKey({ kind: 'DataOffering', account, id })) ?? [],
     template: (account, id) => templates.get(resourceKey({ kind: 'Template', account, id })),
   };
 }
 
-export function unsupportedFeatures(template: ResourceOf<'Template'>): Fault[] {
-  const fault = (field: string, feature: string, remedy: string): Fault[] => [
+export function unsupportedFeatures(template: ResourceOf<'Template'>): ResourceDiagnostic[] {
+  const diagnostic = (field: string, feature: string, remedy: string): ResourceDiagnostic[] => [
     {
       resource: resourceKey(template),
       reason: 'NotSupported',
@@ -44,6 +44,8 @@ export function unsupportedFeatures(template: ResourceOf<'Template'>): Fault[] {
     },
   ];
   if (template.spec.type === 'sql_activation')
-    return fault('type', 'sql_activation', 'Write an sql_analysis template.');
-  return template.spec.code_specs?.length ? fault('code_specs', 'code_specs', 'Write the analysis in SQL alone.') : [];
+    return diagnostic('type', 'sql_activation', 'Write an sql_analysis template.');
+  return template.spec.code_specs?.length
+    ? diagnostic('code_specs', 'code_specs', 'Write the analysis in SQL alone.')
+    : [];
 }

@@ -82,3 +82,8 @@ export interface Dataset {
   /** The offering's policies, over exposed names. They govern the free-form view alone. */
   readonly freeformPolicies: PolicyLayer;
 }
+
+/** Where a source's data is, as its provider wrote it. */
+export function placeOf({ location: { file, s3, postgres } }: Source): string {
+  return file?.path ?? s3?.url ?? `${postgres?.table} in ${postgres?.host}/${postgres?.database}`;
+}

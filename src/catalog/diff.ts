@@ -2,7 +2,7 @@ import { keyBy, paired, sameJson } from '../common/collections.js';
 import { fold } from '../common/names.js';
 import type { Resource } from '../resources/resource.js';
 import type { CollaborationId, Link, TemplateGrant } from './access.js';
-import type { AccountRoom, Catalog } from './catalog.js';
+import type { AccountParticipation, Catalog } from './catalog.js';
 
 export type Action = 'create' | 'update' | 'delete';
 
@@ -19,12 +19,14 @@ interface Changed<Subject extends string, Value> {
   readonly previous?: Value;
 }
 
-interface InRoom {
+interface InParticipation {
   readonly collaboration: CollaborationId;
 }
 
 export type Change =
-  Changed<'resource', Resource> | (Changed<'link', Link> & InRoom) | (Changed<'template', TemplateGrant> & InRoom);
+  | Changed<'resource', Resource>
+  | (Changed<'link', Link> & InParticipation)
+  | (Changed<'template', TemplateGrant> & InParticipation);
 
 function differences<V>(
   before: ReadonlyMap<string, V>,
@@ -44,13 +46,13 @@ export function diffCatalogs(before: Catalog, after: Catalog): Change[] {
     account: change.value.account,
     ...change,
   }));
-  for (const [key, was, is] of paired(before.rooms, after.rooms)) {
-    const room = is ?? was;
-    if (!room) continue;
-    const where = { account: room.account, collaboration: room.collaboration };
-    const links = (one?: AccountRoom): Map<string, Link> =>
+  for (const [key, was, is] of paired(before.participations, after.participations)) {
+    const participation = is ?? was;
+    if (!participation) continue;
+    const where = { account: participation.account, collaboration: participation.collaboration };
+    const links = (one?: AccountParticipation): Map<string, Link> =>
       keyBy(one?.links ?? [], (link) => `${key}/${fold(link.templateView)}`);
-    const grants = (one?: AccountRoom): Map<string, TemplateGrant> =>
+    const grants = (one?: AccountParticipation): Map<string, TemplateGrant> =>
       keyBy(one?.templates ?? [], ({ id }) => `${key}/${fold(id)}`);
     for (const change of differences(links(was), links(is))) changes.push({ subject: 'link', ...where, ...change });
     for (const change of differences(grants(was), grants(is)))

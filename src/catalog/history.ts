@@ -3,7 +3,7 @@ import { fold, sameName } from '../common/names.js';
 import type { Row, Table } from '../common/table.js';
 import type { Link, TemplateGrant } from './access.js';
 import type { Action } from './diff.js';
-import { placeOf } from './effects/link.js';
+import { placeOf } from './dataset.js';
 import { describeDataset } from './review/dataset-terms.js';
 
 interface Moment {
@@ -14,7 +14,7 @@ interface Moment {
 }
 
 /** One logged change of what a runner has in a collaboration. */
-export type AccessChange = Moment & {
+export type LoggedAccessChange = Moment & {
   readonly action: Action;
   readonly key: string;
   readonly runner: string;
@@ -49,7 +49,7 @@ const NAMING_COLUMNS = COLUMNS.indexOf('FROM_REVISION');
 const SHORT_DIGEST = 'sha256:'.length + 12;
 
 /** Each stretch of revisions in which a runner could read a dataset on unchanged terms. Takes changes oldest first. */
-export function historyOf(changes: readonly AccessChange[], question: HistoryQuestion, revision: string): Table {
+export function historyOf(changes: readonly LoggedAccessChange[], question: HistoryQuestion, revision: string): Table {
   const { runner, collaboration, at } = question;
   const asked = changes.filter(
     (change) =>
@@ -57,7 +57,7 @@ export function historyOf(changes: readonly AccessChange[], question: HistoryQue
       (collaboration === undefined || `/${change.collaboration}`.endsWith(`/${fold(collaboration)}`)),
   );
   const rows = [...groupBy(asked, (change) => `${change.runner}/${change.collaboration}`).values()]
-    .flatMap((ofRoom) => spansOf(ofRoom, question))
+    .flatMap((ofParticipation) => spansOf(ofParticipation, question))
     .filter(({ from, to }) => at === undefined || (from.time <= at && (to === undefined || at < to.time)))
     .sort((a, b) => a.from.serial - b.from.serial)
     .map(({ terms, from, to }) =>
@@ -67,8 +67,8 @@ export function historyOf(changes: readonly AccessChange[], question: HistoryQue
 }
 
 /** Replays the changes of one runner in one collaboration. */
-function spansOf(changes: readonly AccessChange[], question: HistoryQuestion): Span[] {
-  const held = new Map<string, AccessChange>();
+function spansOf(changes: readonly LoggedAccessChange[], question: HistoryQuestion): Span[] {
+  const held = new Map<string, LoggedAccessChange>();
   const open = new Map<string, Span>();
   const spans: Span[] = [];
   for (const [moment, ...more] of groupBy(changes, ({ serial }) => serial).values()) {
@@ -99,7 +99,7 @@ function spansOf(changes: readonly AccessChange[], question: HistoryQuestion): S
 
 /** Undefined where the link is not asked about, or is not the viewer's to know of. */
 function termsOf(
-  { runner, collaboration }: AccessChange,
+  { runner, collaboration }: LoggedAccessChange,
   { dataset, templateView, freeformView, local }: Link,
   grants: readonly TemplateGrant[],
   { dataset: asked, viewer }: HistoryQuestion,

@@ -1,10 +1,10 @@
 import { accountName } from '../common/names.js';
 import type { DataPolicySpec } from '../resources/data-policy.js';
-import type { Path } from '../resources/flaw.js';
+import type { Path } from '../common/field-diagnostic.js';
 import type { PolicyBindings } from '../resources/policy-bindings.js';
 import { resourceKey, type Kind, type ResourceOf } from '../resources/resource.js';
 import type { PolicyLayer } from './dataset.js';
-import type { Fault } from './fault.js';
+import type { ResourceDiagnostic } from './diagnostics.js';
 import type { Registry } from './registry.js';
 
 type Block = 'aggregation' | 'join' | 'masking' | 'projection' | 'row_access';
@@ -12,7 +12,7 @@ type Block = 'aggregation' | 'join' | 'masking' | 'projection' | 'row_access';
 export interface BoundLayer {
   readonly layer: PolicyLayer;
   /** With any, the layer is incomplete and must not be used. */
-  readonly faults: readonly Fault[];
+  readonly diagnostics: readonly ResourceDiagnostic[];
   /** Where each policy is named, by its name. */
   readonly paths: ReadonlyMap<string, Path>;
 }
@@ -23,9 +23,9 @@ export function bindLayer(
   from: ResourceOf<Kind>,
   root: Path,
   registry: Registry,
-  faulty: ReadonlySet<string>,
+  invalid: ReadonlySet<string>,
 ): BoundLayer {
-  const faults: Fault[] = [];
+  const diagnostics: ResourceDiagnostic[] = [];
   const paths = new Map<string, Path>();
   const resource = resourceKey(from);
 
@@ -38,13 +38,13 @@ export function bindLayer(
     const path = [...root, ...at, 'name'];
     const policy = registry.get('DataPolicy', from.account, binding.name);
     const settings = policy?.spec[block];
-    if (!policy) faults.push(registry.notFound(from, path, 'DataPolicy', binding.name));
+    if (!policy) diagnostics.push(registry.notFound(from, path, 'DataPolicy', binding.name));
     else if (!settings) {
       const [message, remedy] = [`the DataPolicy ${policy.id} has no ${block} block`, `Name a policy that has one.`];
-      faults.push({ resource, reason: 'InvalidPolicy', path, message, remedy });
-    } else if (faulty.has(resourceKey(policy))) {
+      diagnostics.push({ resource, reason: 'InvalidPolicy', path, message, remedy });
+    } else if (invalid.has(resourceKey(policy))) {
       const message = `the DataPolicy ${policy.id} is not valid`;
-      faults.push({ resource, reason: 'DependencyNotReady', path, message, remedy: 'Mend that policy.' });
+      diagnostics.push({ resource, reason: 'DependencyNotReady', path, message, remedy: 'Mend that policy.' });
     } else {
       paths.set(policy.id, path);
       return { ...settings, policy: policy.id };
@@ -57,7 +57,7 @@ export function bindLayer(
     const needs = wanted.length > 0 ? `needs a column for each of ${wanted.join(', ')}` : 'takes no column';
     const message = `the DataPolicy ${policy} ${needs} under ${at.at(-1)}, and is given ${given.length}`;
     const remedy = "List one column for each argument, or change the policy's arguments.";
-    faults.push({ resource, reason: 'InvalidPolicy', path: [...root, ...at], message, remedy });
+    diagnostics.push({ resource, reason: 'InvalidPolicy', path: [...root, ...at], message, remedy });
   }
 
   const { row_access_policy, aggregation_policy, join_policy } = bindings;
@@ -102,7 +102,7 @@ export function bindLayer(
     ...(join && { join: { policy: join.policy, required: join.join_required, columns: join_policy?.columns ?? [] } }),
     projections,
   };
-  return { layer, faults, paths };
+  return { layer, diagnostics, paths };
 }
 
 /** The layer without the provider's policies that exempt the runner. */

@@ -1,6 +1,6 @@
 import { groupBy } from '../common/collections.js';
 import { accountName, fold } from '../common/names.js';
-import type { Path } from '../resources/flaw.js';
+import type { Path } from '../common/field-diagnostic.js';
 import { collaborationKey, resourceKey, type ResourceOf } from '../resources/resource.js';
 import type { CollaborationId } from './access.js';
 import { memberKey } from './catalog.js';
@@ -11,11 +11,11 @@ export function collaborationOf({ spec }: ResourceOf<'Membership'>): Collaborati
 }
 
 /** Finds what a Membership names and its own account lacks. The rest of the Membership still holds. */
-export function checkReferences(membership: ResourceOf<'Membership'>, { registry, faults }: Context): void {
+export function checkReferences(membership: ResourceOf<'Membership'>, { registry, diagnostics }: Context): void {
   const { account, spec } = membership;
   const expect = (kind: 'DataOffering' | 'Template', ids: readonly string[] = [], ...path: Path): void => {
     for (const [i, id] of ids.entries()) {
-      if (!registry.get(kind, account, id)) faults.push(registry.notFound(membership, [...path, i], kind, id));
+      if (!registry.get(kind, account, id)) diagnostics.push(registry.notFound(membership, [...path, i], kind, id));
     }
   };
   expect('Template', spec.contributed_templates, 'contributed_templates');
@@ -24,7 +24,7 @@ export function checkReferences(membership: ResourceOf<'Membership'>, { registry
     expect('DataOffering', share.data_offerings, 'shares', i, 'data_offerings');
     for (const [j, { id, digest }] of (share.templates ?? []).entries()) {
       if (digest !== undefined || registry.get('Template', account, id)) continue;
-      faults.push({
+      diagnostics.push({
         resource: resourceKey(membership),
         reason: 'DigestMissing',
         path: ['shares', i, 'templates', j],
@@ -37,11 +37,11 @@ export function checkReferences(membership: ResourceOf<'Membership'>, { registry
 }
 
 /**
- * The `memberKey` of each room that cannot open because its account gives two collaborations one name. Only the
+ * The `memberKey` of each participation that cannot open because its account gives two collaborations one name. Only the
  * account's own resources count, so no owner can take a name away by creating a collaboration. An account's own
  * Collaboration keeps its name. What the account shares as a provider is not touched.
  */
-export function namelessRooms({ registry, faults }: Context): Set<string> {
+export function namelessParticipations({ registry, diagnostics }: Context): Set<string> {
   const claim = (account: string, name: string): string => `${account}/${fold(name)}`;
   const owned = new Set(
     registry
@@ -60,7 +60,7 @@ export function namelessRooms({ registry, faults }: Context): Set<string> {
     for (const membership of rivals) {
       const { account, spec } = membership;
       nameless.add(memberKey(account, collaborationOf(membership)));
-      faults.push({
+      diagnostics.push({
         resource: resourceKey(membership),
         reason: 'NameCollision',
         path: [spec.local_name === undefined ? 'collaboration' : 'local_name'],

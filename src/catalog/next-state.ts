@@ -2,7 +2,7 @@ import { sameJson } from '../common/collections.js';
 import type { TemplateSpec } from '../resources/template.js';
 import type { Catalog } from './catalog.js';
 import { lookUp } from './registry.js';
-import { nextStandings } from './standing.js';
+import { nextMemberStatuses } from './member-status.js';
 import { approvedKey, type Registration, type State } from './state.js';
 
 /** Where a resource is written, and its generation if its origin counts them. */
@@ -29,8 +29,8 @@ export function nextState(
       updatedOn: same ? was.updatedOn : now,
     });
   }
-  const standings = nextStandings(before.standings, catalog, now);
-  return { ...catalog, registrations, standings, approved: approvedTemplates(before, catalog) };
+  const memberStatuses = nextMemberStatuses(before.memberStatuses, catalog, now);
+  return { ...catalog, registrations, memberStatuses, approved: approvedTemplates(before, catalog) };
 }
 
 /** A text is remembered for an account from when its approval takes effect until no Membership names the digest. */

@@ -3,7 +3,7 @@ import type { DatasetSpec } from '../resources/data-offering.js';
 import { exposedName } from '../resources/exposure.js';
 import { resourceKey, type ResourceOf } from '../resources/resource.js';
 import { NO_POLICIES, type Dataset, type ExposedColumn, type Source } from './dataset.js';
-import type { DatasetFault, Fault, Findings } from './fault.js';
+import type { DatasetDiagnostic, ResourceDiagnostic, InspectionResult } from './diagnostics.js';
 import { bindLayer, layerFor, type BoundLayer } from './layer.js';
 import type { Registry } from './registry.js';
 
@@ -18,7 +18,7 @@ export interface Offerings {
   readonly sound: ReadonlyMap<string, readonly Offered[]>;
   /** All that is worth checking against the data: each whole dataset, and each source that none of them reads. */
   readonly toInspect: ReadonlyMap<string, Dataset>;
-  readonly faults: readonly Fault[];
+  readonly diagnostics: readonly ResourceDiagnostic[];
 }
 
 interface BoundSource extends BoundLayer {
@@ -42,16 +42,16 @@ export function datasetFor(runner: string, dataset: Dataset, registry: Registry)
 }
 
 /** Puts each offering's datasets together from their sources and policies. Whatever has a fault is left out. */
-export function assembleOfferings(registry: Registry, findings: Findings): Offerings {
-  const faulty = new Set(findings.texts?.map((fault) => fault.resource));
+export function assembleOfferings(registry: Registry, inspected: InspectionResult): Offerings {
+  const invalid = new Set(inspected.texts?.map((diagnostic) => diagnostic.resource));
   const sound = new Map<string, Offered[]>();
   const toInspect = new Map<string, Dataset>();
-  const faults: Fault[] = [];
+  const diagnostics: ResourceDiagnostic[] = [];
   const sources = new Map<string, BoundSource>();
   for (const resource of registry.all('DataSource')) {
-    const bound = bindLayer(resource.spec.policies ?? {}, resource, ['policies'], registry, faulty);
+    const bound = bindLayer(resource.spec.policies ?? {}, resource, ['policies'], registry, invalid);
     sources.set(resourceKey(resource), { ...bound, resource });
-    faults.push(...bound.faults);
+    diagnostics.push(...bound.diagnostics);
   }
   const unread = new Set(sources.values());
 
@@ -64,17 +64,23 @@ export function assembleOfferings(registry: Registry, findings: Findings): Offer
       offering,
       ['datasets', i, 'freeform_sql_policies'],
       registry,
-      faulty,
+      invalid,
     );
     const source = sources.get(resourceKey({ kind: 'DataSource', account, id: spec.data_object_fqn }));
     const blameSource = (cause: string): void => {
       const message = `the DataSource ${spec.data_object_fqn} is not ready: ${cause}`;
-      faults.push({ resource, reason: 'DependencyNotReady', path: sourcePath, message, remedy: 'Mend that source.' });
+      diagnostics.push({
+        resource,
+        reason: 'DependencyNotReady',
+        path: sourcePath,
+        message,
+        remedy: 'Mend that source.',
+      });
     };
-    faults.push(...own.faults);
-    if (!source) faults.push(registry.notFound(offering, sourcePath, 'DataSource', spec.data_object_fqn));
-    else if (source.faults[0]) blameSource(source.faults[0].message);
-    if (!source || source.faults.length > 0 || own.faults.length > 0) return [];
+    diagnostics.push(...own.diagnostics);
+    if (!source) diagnostics.push(registry.notFound(offering, sourcePath, 'DataSource', spec.data_object_fqn));
+    else if (source.diagnostics[0]) blameSource(source.diagnostics[0].message);
+    if (!source || source.diagnostics.length > 0 || own.diagnostics.length > 0) return [];
 
     const key = `${resource}/${fold(spec.alias)}`;
     const dataset: Dataset = {
@@ -88,18 +94,18 @@ export function assembleOfferings(registry: Registry, findings: Findings): Offer
     };
     toInspect.set(key, dataset);
     unread.delete(source);
-    const found = findings.datasets?.get(key) ?? [];
-    for (const fault of found) {
-      const { subject, message, remedy } = fault;
+    const found = inspected.datasets?.get(key) ?? [];
+    for (const diagnostic of found) {
+      const { subject, message, remedy } = diagnostic;
       const policyPath = subject.kind === 'policy' && own.paths.get(subject.policy);
-      if (policyPath) faults.push({ resource, reason: 'InvalidPolicy', path: policyPath, message, remedy });
+      if (policyPath) diagnostics.push({ resource, reason: 'InvalidPolicy', path: policyPath, message, remedy });
       else if (subject.kind === 'column' && subject.namedBy === 'offering') {
         const column = dataset.columns.find((one) => sameName(one.source, subject.column))?.source ?? subject.column;
         const path = ['datasets', i, 'schema_and_template_policies', column];
-        faults.push({ resource, reason: 'ColumnNotFound', path, onKey: true, message, remedy });
+        diagnostics.push({ resource, reason: 'ColumnNotFound', path, onKey: true, message, remedy });
       } else {
-        faults.push(sourceFault(source, fault));
-        if (!isTransient(fault)) blameSource(message);
+        diagnostics.push(sourceDiagnostic(source, diagnostic));
+        if (!isTransient(diagnostic)) blameSource(message);
       }
     }
     // A source that is down stays linked: its queries are UNAVAILABLE until it is back, with no new pass.
@@ -113,16 +119,16 @@ export function assembleOfferings(registry: Registry, findings: Findings): Offer
     );
   }
   for (const source of unread) {
-    if (source.faults.length > 0) continue;
+    if (source.diagnostics.length > 0) continue;
     toInspect.set(resourceKey(source.resource), bareDataset(source));
-    for (const fault of findings.datasets?.get(resourceKey(source.resource)) ?? [])
-      faults.push(sourceFault(source, fault));
+    for (const diagnostic of inspected.datasets?.get(resourceKey(source.resource)) ?? [])
+      diagnostics.push(sourceDiagnostic(source, diagnostic));
   }
-  return { sound, toInspect, faults };
+  return { sound, toInspect, diagnostics };
 }
 
-function isTransient({ subject }: DatasetFault): boolean {
-  return subject.kind === 'source' && subject.fault === 'transient';
+function isTransient({ subject }: DatasetDiagnostic): boolean {
+  return subject.kind === 'source' && subject.failure === 'transient';
 }
 
 /** Under `column_order`, the order of the keys plays no part, so a folder and a cluster agree. */
@@ -147,11 +153,15 @@ function bareDataset({ resource, layer }: BoundSource): Dataset {
   return { ...names, source: sourceOf(resource), columns: [], sourcePolicies: layer, freeformPolicies: NO_POLICIES };
 }
 
-function sourceFault(source: BoundSource, { subject, message, remedy }: DatasetFault): Fault {
+function sourceDiagnostic(source: BoundSource, { subject, message, remedy }: DatasetDiagnostic): ResourceDiagnostic {
   const common = { resource: resourceKey(source.resource), message, remedy };
   if (subject.kind === 'column') return { ...common, reason: 'ColumnNotFound', path: ['policies'] };
   if (subject.kind === 'policy')
     return { ...common, reason: 'InvalidPolicy', path: source.paths.get(subject.policy) ?? [] };
   const { file, s3 } = source.resource.spec;
-  return { ...common, reason: SOURCE_REASONS[subject.fault], path: file ? ['file', 'path'] : [s3 ? 's3' : 'postgres'] };
+  return {
+    ...common,
+    reason: SOURCE_REASONS[subject.failure],
+    path: file ? ['file', 'path'] : [s3 ? 's3' : 'postgres'],
+  };
 }

@@ -1,11 +1,11 @@
 import { groupBy } from '../common/collections.js';
 import { closest } from '../common/names.js';
-import type { Path } from '../resources/flaw.js';
+import type { Path } from '../common/field-diagnostic.js';
 import { resourceKey, type Kind, type Resource, type ResourceOf } from '../resources/resource.js';
-import type { Fault } from './fault.js';
+import type { ResourceDiagnostic } from './diagnostics.js';
 
 /** "Did you mean" looks at no more than this, so that many faults among many resources stay cheap. */
-const MOST_CANDIDATES = 200;
+const MAX_CANDIDATES = 200;
 
 export function lookUp<K extends Kind>(
   resources: ReadonlyMap<string, Resource>,
@@ -38,9 +38,9 @@ export class Registry {
   }
 
   /** The fault of `from`, which at `path` names a resource that its account lacks. */
-  notFound(from: ResourceOf<Kind>, path: Path, kind: Kind, id: string): Fault {
+  notFound(from: ResourceOf<Kind>, path: Path, kind: Kind, id: string): ResourceDiagnostic {
     const { account } = from;
-    const others = (this.byAccountAndKind.get(`${account}/${kind}`) ?? []).slice(0, MOST_CANDIDATES);
+    const others = (this.byAccountAndKind.get(`${account}/${kind}`) ?? []).slice(0, MAX_CANDIDATES);
     const meant =
       others.find(({ name }) => name === id)?.id ??
       closest(

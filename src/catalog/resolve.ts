@@ -4,32 +4,32 @@ import { resourceKey, type Resource, type ResourceOf } from '../resources/resour
 import { agree } from './agreement.js';
 import { agreementKey, memberKey, type Agreement, type Catalog, type Wait } from './catalog.js';
 import { contextOf } from './context.js';
-import type { Fault, Findings } from './fault.js';
-import { checkReferences, namelessRooms } from './memberships.js';
+import type { ResourceDiagnostic, InspectionResult } from './diagnostics.js';
+import { checkReferences, namelessParticipations } from './memberships.js';
 import { Registry } from './registry.js';
-import { roomsOf } from './rooms.js';
+import { participationsOf } from './participations.js';
 import { conditionsOf, sentences, type Verdict } from './status.js';
 import { visibleWaits, waitText } from './waits.js';
 
 export interface Resolution {
   readonly catalog: Catalog;
-  readonly faults: readonly Fault[];
+  readonly diagnostics: readonly ResourceDiagnostic[];
 }
 
 const REGISTERED: Verdict = { type: 'Ready', reason: 'Registered', message: '' };
 
 /** The catalog that the resources ask for. Pure, and the same in whatever order they come. */
-export function resolve(resources: Iterable<Resource>, findings: Findings = {}): Resolution {
+export function resolve(resources: Iterable<Resource>, inspected: InspectionResult = {}): Resolution {
   const registry = new Registry(resources);
-  const context = contextOf(registry, findings);
+  const context = contextOf(registry, inspected);
   for (const membership of registry.all('Membership')) checkReferences(membership, context);
-  const nameless = namelessRooms(context);
+  const nameless = namelessParticipations(context);
   const agreements = registry.all('Collaboration').map((collaboration) => agree(collaboration, context));
-  const rooms = keyBy(
-    agreements.flatMap((agreement) => roomsOf(agreement, context)),
-    (room) => memberKey(room.account, room.collaboration),
+  const participations = keyBy(
+    agreements.flatMap((agreement) => participationsOf(agreement, context)),
+    (participation) => memberKey(participation.account, participation.collaboration),
   );
-  for (const key of nameless) rooms.delete(key);
+  for (const key of nameless) participations.delete(key);
 
   const verdicts = new Map<string, Verdict>();
   for (const membership of registry.all('Membership')) verdicts.set(resourceKey(membership), uninvited(membership));
@@ -45,21 +45,23 @@ export function resolve(resources: Iterable<Resource>, findings: Findings = {}):
       const membership = registry.get('Membership', account, agreementKey(agreement.collaboration));
       if (!membership) continue;
       verdicts.set(resourceKey(membership), { type: 'Ready', reason: 'Joined', message: waitsText(waitsOf(account)) });
-      context.faults.push(...adviseOnAliases(membership));
+      context.diagnostics.push(...adviseOnAliases(membership));
     }
   }
 
-  const all = [...(findings.held ?? []), ...context.faults];
-  const faults = [...keyBy(all, ({ resource, path, message }) => JSON.stringify([resource, path, message])).values()];
-  const faultsOf = groupBy(faults, ({ resource }) => resource);
+  const all = [...(inspected.held ?? []), ...context.diagnostics];
+  const diagnostics = [
+    ...keyBy(all, ({ resource, path, message }) => JSON.stringify([resource, path, message])).values(),
+  ];
+  const diagnosticsOf = groupBy(diagnostics, ({ resource }) => resource);
   const conditions = new Map(
     [...registry.byKey.keys()].map((key) => [
       key,
-      conditionsOf(faultsOf.get(key) ?? [], verdicts.get(key) ?? REGISTERED),
+      conditionsOf(diagnosticsOf.get(key) ?? [], verdicts.get(key) ?? REGISTERED),
     ]),
   );
   const byKey = keyBy(agreements, ({ collaboration }) => agreementKey(collaboration));
-  return { catalog: { resources: registry.byKey, conditions, agreements: byKey, rooms }, faults };
+  return { catalog: { resources: registry.byKey, conditions, agreements: byKey, participations }, diagnostics };
 }
 
 function waitsText(waits: readonly Wait[]): string {
@@ -78,11 +80,11 @@ function uninvited({ account, spec }: ResourceOf<'Membership'>): Verdict {
 }
 
 /** A share that names an alias grants nothing. The owner picks the aliases, so it must not stall the Membership. */
-function aliasAdvice({ members }: Agreement): (membership: ResourceOf<'Membership'>) => Fault[] {
+function aliasAdvice({ members }: Agreement): (membership: ResourceOf<'Membership'>) => ResourceDiagnostic[] {
   const byAlias = keyBy(members, ({ alias }) => fold(alias));
   const accounts = new Set(members.map(({ account }) => account));
   return (membership) =>
-    (membership.spec.shares ?? []).flatMap(({ runner }, i): Fault[] => {
+    (membership.spec.shares ?? []).flatMap(({ runner }, i): ResourceDiagnostic[] => {
       const member = byAlias.get(fold(runner));
       if (!member || accounts.has(accountName(runner))) return [];
       const message = `${runner} is an alias, and a share names an account`;

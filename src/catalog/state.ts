@@ -1,6 +1,6 @@
 import type { TemplateSpec } from '../resources/template.js';
 import type { Catalog } from './catalog.js';
-import type { Standing } from './standing.js';
+import type { MemberStatus } from './member-status.js';
 
 /** What is remembered of a resource beside its spec. */
 export interface Registration {
@@ -16,7 +16,7 @@ export interface State extends Catalog {
   /** By `resourceKey`. */
   readonly registrations: ReadonlyMap<string, Registration>;
   /** By `memberKey`. */
-  readonly standings: ReadonlyMap<string, Standing>;
+  readonly memberStatuses: ReadonlyMap<string, MemberStatus>;
   /** The templates that an account has approved, by `approvedKey`, so that a review can show what an edit changed. */
   readonly approved: ReadonlyMap<string, TemplateSpec>;
 }
@@ -38,9 +38,9 @@ export const EMPTY_STATE: State = {
   resources: new Map(),
   conditions: new Map(),
   agreements: new Map(),
-  rooms: new Map(),
+  participations: new Map(),
   registrations: new Map(),
-  standings: new Map(),
+  memberStatuses: new Map(),
   approved: new Map(),
 };
 

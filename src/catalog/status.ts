@@ -1,4 +1,4 @@
-import { stalls, type Fault } from './fault.js';
+import { stalls, type ResourceDiagnostic } from './diagnostics.js';
 
 /** As kstatus defines them. */
 export interface Condition {
@@ -11,16 +11,16 @@ export interface Condition {
 /** How a resource stands: the one condition that is true. */
 export type Verdict = Omit<Condition, 'status'>;
 
-const MOST_MESSAGE = 1000;
+const MAX_MESSAGE = 1000;
 
 export function sentences(parts: readonly string[]): string {
   return parts.map((part) => (/[.?!]$/.test(part) ? part : `${part}.`)).join(' ');
 }
 
 /** A fault outweighs `otherwise`, which is how the resource stands if it has none. */
-export function conditionsOf(faults: readonly Fault[], otherwise: Verdict): Condition[] {
-  const stalling = faults.filter(stalls);
-  const shown = stalling.length > 0 ? stalling : faults.filter(({ reason }) => reason === 'SourceUnavailable');
+export function conditionsOf(diagnostics: readonly ResourceDiagnostic[], otherwise: Verdict): Condition[] {
+  const stalling = diagnostics.filter(stalls);
+  const shown = stalling.length > 0 ? stalling : diagnostics.filter(({ reason }) => reason === 'SourceUnavailable');
   const verdict: Verdict = shown[0]
     ? {
         type: stalling.length > 0 ? 'Stalled' : 'Reconciling',
@@ -30,7 +30,7 @@ export function conditionsOf(faults: readonly Fault[], otherwise: Verdict): Cond
     : otherwise;
   const { reason } = verdict;
   const message =
-    verdict.message.length > MOST_MESSAGE ? `${verdict.message.slice(0, MOST_MESSAGE - 1)}…` : verdict.message;
+    verdict.message.length > MAX_MESSAGE ? `${verdict.message.slice(0, MAX_MESSAGE - 1)}…` : verdict.message;
   return (['Ready', 'Reconciling', 'Stalled'] as const).map((type) => {
     const holds = type === verdict.type;
     return { type, status: holds ? 'True' : 'False', reason, message: holds || type === 'Ready' ? message : '' };

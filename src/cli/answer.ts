@@ -14,7 +14,7 @@ export interface AnswerOptions extends FormatOptions {
 }
 
 const LINES_A_WRITE = 1000;
-const MOST_CONTEXT = 60;
+const MAX_CONTEXT = 60;
 
 /** Prints the table that `ask` gives, or its refusal. */
 export async function answer(
@@ -90,8 +90,8 @@ async function point(err: Channel, text: string, { offset, line }: { offset: num
   const shown = (part: string | undefined): string => printable((part ?? '').replace(/[\t\r]/g, ' '));
   const before = shown(text.slice(0, offset).split('\n').at(-1));
   const after = shown(text.slice(offset).split('\n', 1)[0]);
-  const left = before.length > MOST_CONTEXT ? `…${before.slice(-MOST_CONTEXT)}` : before;
-  const right = after.length > MOST_CONTEXT ? `${after.slice(0, MOST_CONTEXT)}…` : after;
+  const left = before.length > MAX_CONTEXT ? `…${before.slice(-MAX_CONTEXT)}` : before;
+  const right = after.length > MAX_CONTEXT ? `${after.slice(0, MAX_CONTEXT)}…` : after;
   err.line(['dim', `  ${line} | `], left, right);
   err.line(['dim', `  ${' '.repeat(String(line).length)} | `], ' '.repeat(stringWidth(left)), ['red', '^']);
 }

@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { CannotRun, errorCode } from '../common/errors.js';
 import { decodeText } from '../resources/yaml/decode.js';
 
-const MOST_BYTES = 64 * 1024 * 1024;
+const MAX_BYTES = 64 * 1024 * 1024;
 
 /** The text of a file that the user named, or of stdin for `-`. */
 export async function readInput(path: string): Promise<string> {
@@ -11,14 +11,14 @@ export async function readInput(path: string): Promise<string> {
   try {
     for await (const chunk of (path === '-' ? process.stdin : createReadStream(path)) as AsyncIterable<Buffer>) {
       size += chunk.length;
-      if (size > MOST_BYTES) break;
+      if (size > MAX_BYTES) break;
       chunks.push(chunk);
     }
   } catch (error) {
     const why = errorCode(error) === 'ENOENT' ? 'does not exist' : `cannot be read (${errorCode(error)})`;
     throw new CannotRun(`The file ${path} ${why}.`, 'Check the path.', { cause: error });
   }
-  if (size > MOST_BYTES)
+  if (size > MAX_BYTES)
     throw new CannotRun(`The file ${path} is past the limit of 64 MB.`, 'Check the path, or split the file.');
   const text = decodeText(Buffer.concat(chunks));
   if (text === undefined) throw new CannotRun(`The file ${path} is neither UTF-8 nor UTF-16.`, 'Save it as UTF-8.');

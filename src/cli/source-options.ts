@@ -2,8 +2,8 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InvalidArgumentError, Option } from 'commander';
 import type { OperatorSettings } from '../common/operator-settings.js';
-import type { Progress } from '../engine/sources/converter.js';
-import { parseHostRule } from '../engine/sources/remote/host-rule.js';
+import type { Progress } from '../sources/conversion-queue.js';
+import { parseHostRule } from '../sources/remote/host-rule.js';
 import type { Channel } from './terminal.js';
 
 export interface SourceFlags {

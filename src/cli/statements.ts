@@ -2,7 +2,7 @@ import { CannotRun } from '../common/errors.js';
 import type { Outcome } from '../session/backend.js';
 import { splitStatements } from '../sql/script.js';
 import { answer, refusing } from './answer.js';
-import { withClient, type Client } from './client.js';
+import { withClient, type Client } from '../client/client.js';
 import { readInput } from './input.js';
 import { EXIT, type ExitCode, type ReadOptions } from './options.js';
 import { runnerProgressOn } from './source-options.js';

@@ -7,7 +7,7 @@ import { propose } from '../controller/propose.js';
 import { folderOrigin } from '../origins/folder.js';
 import type { Snapshot } from '../origins/origin.js';
 import { hasState, openStore } from '../store/open.js';
-import { accountOf, withClient, type ClientOptions } from './client.js';
+import { accountOf, withClient, type ClientOptions } from '../client/client.js';
 
 export interface TermsOptions extends ClientOptions {
   readonly owner: string;

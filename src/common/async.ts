@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
 /** What `work` gives, or undefined if it takes longer. The work goes on. */
-export async function orLate<T>(work: Promise<T>, milliseconds: number): Promise<T | undefined> {
+export async function withTimeout<T>(work: Promise<T>, milliseconds: number): Promise<T | undefined> {
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise<undefined>((resolve) => (timer = setTimeout(() => resolve(undefined), milliseconds)));
   try {
@@ -12,7 +12,7 @@ export async function orLate<T>(work: Promise<T>, milliseconds: number): Promise
 }
 
 /** Runs `work` one at a time. All who ask during a run share the next one, so nobody gets what began before they asked. */
-export function inTurns<T>(work: () => Promise<T>): () => Promise<T> {
+export function coalesce<T>(work: () => Promise<T>): () => Promise<T> {
   let last: Promise<unknown> = Promise.resolve();
   let next: Promise<T> | undefined;
   return () => {

@@ -16,7 +16,7 @@ export function messageOf(error: unknown): string {
 }
 
 /** Unwraps a value that the code's own logic guarantees. A failure is a bug, never bad input. */
-export function present<T>(value: T | undefined | null, what: string): T {
+export function assertDefined<T>(value: T | undefined | null, what: string): T {
   if (value === undefined || value === null) throw new Error(`Internal error: ${what} is missing`);
   return value;
 }

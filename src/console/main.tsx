@@ -10,9 +10,9 @@ import './styles/diagram.css';
 import './styles/editor.css';
 import './styles/pages.css';
 import { render } from 'preact';
-import { present } from '../common/errors.js';
+import { assertDefined } from '../common/errors.js';
 import { App } from './shell/app.js';
 import { applyTheme } from './state/theme.js';
 
 applyTheme();
-render(<App />, present(document.getElementById('app'), 'the root element'));
+render(<App />, assertDefined(document.getElementById('app'), 'the root element'));

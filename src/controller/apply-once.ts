@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
-import { openInspector } from '../analysis/runtime.js';
+import { openInspector } from '../query/runtime.js';
 import type { OperatorSettings } from '../common/operator-settings.js';
-import type { Progress } from '../engine/sources/converter.js';
+import type { Progress } from '../sources/conversion-queue.js';
 import type { Snapshot } from '../origins/origin.js';
 import { cacheDirectoryOf, hasState, openStore } from '../store/open.js';
 import { applySnapshot, type Applied } from './apply.js';

@@ -1,8 +1,8 @@
-import { stalls } from '../catalog/fault.js';
+import { stalls } from '../catalog/diagnostics.js';
 import { sourceOf } from '../catalog/offerings.js';
-import type { SourceOpener } from '../engine/source.js';
+import type { SourceOpener } from '../sources/source.js';
 import type { Snapshot } from '../origins/origin.js';
-import { finishDepartures, type Departure } from './departures.js';
+import { finishTeardowns, type Teardown } from './teardown.js';
 import { reconcile, type ReconcileOptions, type Reconciled } from './reconcile.js';
 
 export interface ApplyOptions extends ReconcileOptions {
@@ -10,8 +10,8 @@ export interface ApplyOptions extends ReconcileOptions {
 }
 
 export interface Applied extends Reconciled {
-  readonly departures: readonly Departure[];
-  /** No file is broken, no resource is stalled and no departure is stuck. */
+  readonly teardowns: readonly Teardown[];
+  /** No file is broken, no resource is stalled and no teardown is stuck. */
   readonly clean: boolean;
 }
 
@@ -23,11 +23,11 @@ export async function applySnapshot(snapshot: Snapshot, options: ApplyOptions): 
   );
   let dropping: Promise<void> | undefined;
   const dropViews = async (): Promise<void> => (dropping ??= options.sources?.retain(kept, options.dataRoot));
-  const departures = await finishDepartures(options.store, { cancelQueries: () => Promise.resolve(), dropViews });
-  if (departures.length === 0) await dropViews();
+  const teardowns = await finishTeardowns(options.store, { cancelQueries: () => Promise.resolve(), dropViews });
+  if (teardowns.length === 0) await dropViews();
   const clean =
     snapshot.problems.every(({ severity }) => severity !== 'error') &&
-    !reconciled.faults.some(stalls) &&
-    departures.every(({ stuck }) => stuck === undefined);
-  return { ...reconciled, departures, clean };
+    !reconciled.diagnostics.some(stalls) &&
+    teardowns.every(({ stuck }) => stuck === undefined);
+  return { ...reconciled, teardowns, clean };
 }

@@ -1,6 +1,6 @@
 import type { Catalog } from '../catalog/catalog.js';
-import { widens } from '../catalog/effects/effects.js';
-import type { Fault } from '../catalog/fault.js';
+import { widens } from '../access-diff/effects.js';
+import type { ResourceDiagnostic } from '../catalog/diagnostics.js';
 import type { Provenance } from '../catalog/next-state.js';
 import type { State } from '../catalog/state.js';
 import { groupBy, sameJson } from '../common/collections.js';
@@ -12,7 +12,7 @@ export interface Admitted {
   readonly resources: readonly Resource[];
   readonly provenances: ReadonlyMap<string, Provenance>;
   /** Why some are kept as they last were. */
-  readonly held: readonly Fault[];
+  readonly held: readonly ResourceDiagnostic[];
   /** New and edited resources that wait for a broken file to be mended. */
   readonly heldBack: readonly Resource[];
 }
@@ -33,7 +33,7 @@ export async function admit(
     provenances.set(resourceKey(resource), { file, generation });
     wanted.set(resourceKey(resource), resource);
   }
-  const held: Fault[] = [];
+  const held: ResourceDiagnostic[] = [];
   const brokenPaths = new Set(snapshot.broken.map(({ path }) => path));
   for (const [key, resource] of before.resources) {
     const file = before.registrations.get(key)?.file ?? '';

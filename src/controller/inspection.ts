@@ -1,13 +1,13 @@
-import type { Inspector } from '../analysis/analyses.js';
+import type { Inspector } from '../query/analyses.js';
 import { unsupportedFeatures } from '../catalog/context.js';
-import type { DatasetFault, Fault, Findings } from '../catalog/fault.js';
+import type { DatasetDiagnostic, ResourceDiagnostic, InspectionResult } from '../catalog/diagnostics.js';
 import { assembleOfferings } from '../catalog/offerings.js';
 import { Registry } from '../catalog/registry.js';
 import { resourceKey, type Resource, type ResourceOf } from '../resources/resource.js';
 import { checkTemplate } from '../templates/check.js';
 
 /** Works out what `resolve` cannot, for any set of resources. */
-export type Inspection = (resources: readonly Resource[]) => Promise<Findings>;
+export type Inspection = (resources: readonly Resource[]) => Promise<InspectionResult>;
 
 export interface InspectionOptions {
   /** Without it, bodies and data go unchecked. */
@@ -20,9 +20,9 @@ export interface InspectionOptions {
 export function inspection({ inspector, dataRoot }: InspectionOptions = {}): Inspection {
   const bodies = memo<Awaited<ReturnType<Inspector['checkBody']>>>();
   const templates = memo<Awaited<ReturnType<typeof checkTemplate>>>();
-  const datasets = memo<readonly DatasetFault[]>();
+  const datasets = memo<readonly DatasetDiagnostic[]>();
 
-  async function policyFaults(policy: ResourceOf<'DataPolicy'>): Promise<Fault[]> {
+  async function policyDiagnostics(policy: ResourceOf<'DataPolicy'>): Promise<ResourceDiagnostic[]> {
     const { masking, row_access } = policy.spec;
     const block = masking ?? row_access;
     if (!block || !inspector) return [];
@@ -32,7 +32,7 @@ export function inspection({ inspector, dataRoot }: InspectionOptions = {}): Ins
     return found ? [{ ...found, resource: resourceKey(policy), reason: 'InvalidPolicy', path }] : [];
   }
 
-  async function templateFaults(template: ResourceOf<'Template'>): Promise<Fault[]> {
+  async function templateDiagnostics(template: ResourceOf<'Template'>): Promise<ResourceDiagnostic[]> {
     if (unsupportedFeatures(template).length > 0) return [];
     const found = await templates(template.spec, () => Promise.resolve(checkTemplate(template.spec)));
     return found.map((one) => ({
@@ -45,11 +45,11 @@ export function inspection({ inspector, dataRoot }: InspectionOptions = {}): Ins
 
   return async (resources) => {
     const registry = new Registry(resources);
-    const texts: Fault[] = [];
-    for (const policy of registry.all('DataPolicy')) texts.push(...(await policyFaults(policy)));
-    for (const template of registry.all('Template')) texts.push(...(await templateFaults(template)));
+    const texts: ResourceDiagnostic[] = [];
+    for (const policy of registry.all('DataPolicy')) texts.push(...(await policyDiagnostics(policy)));
+    for (const template of registry.all('Template')) texts.push(...(await templateDiagnostics(template)));
     if (!inspector || dataRoot === undefined) return { texts };
-    const found = new Map<string, readonly DatasetFault[]>();
+    const found = new Map<string, readonly DatasetDiagnostic[]>();
     for (const [key, dataset] of assembleOfferings(registry, { texts }).toInspect) {
       found.set(key, await datasets(dataset, () => inspector.checkDataset(dataset, dataRoot)));
     }

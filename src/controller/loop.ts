@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { inTurns, orLate } from '../common/async.js';
+import { coalesce, withTimeout } from '../common/async.js';
 import { CannotRun, messageOf } from '../common/errors.js';
 import type { LookAgain } from '../origins/origin.js';
 import type { Store } from '../store/store.js';
@@ -25,7 +25,7 @@ export interface ControllerOptions extends ReconcilerOptions {
 
 const FIRST_RETRY_MS = 250;
 /** The longest that a saved file holds up new queries. */
-const MOST_HOLD_MS = 2000;
+const MAX_HOLD_MS = 2000;
 const STOP_PATIENCE_MS = 5000;
 
 /** The level-triggered loop. An event only says "look again", and all that come during a pass share the next one. */
@@ -36,7 +36,7 @@ export class Controller {
   hasLooked = false;
   private readonly reconciler: Reconciler;
   private readonly stops: (() => void | Promise<void>)[] = [];
-  private readonly nextPass = inTurns(() => this.pass());
+  private readonly nextPass = coalesce(() => this.pass());
   /** Those who wait for the next pass to enforce what it reads. */
   private readonly held: (() => void)[] = [];
   private hold: Promise<unknown> | undefined;
@@ -58,7 +58,7 @@ export class Controller {
 
   readonly lookAgain: LookAgain = (cause) => {
     if (cause === 'saved' && this.held.length === 0) {
-      this.hold = orLate(new Promise<void>((resolve) => this.held.push(resolve)), MOST_HOLD_MS);
+      this.hold = withTimeout(new Promise<void>((resolve) => this.held.push(resolve)), MAX_HOLD_MS);
     }
     void this.nextPass();
   };
@@ -80,7 +80,7 @@ export class Controller {
   async stop(): Promise<void> {
     this.stopped = true;
     clearTimeout(this.timer);
-    await orLate(this.nextPass(), STOP_PATIENCE_MS);
+    await withTimeout(this.nextPass(), STOP_PATIENCE_MS);
     for (const stop of this.stops.splice(0)) await stop();
   }
 

@@ -1,5 +1,5 @@
 import { diffCatalogs, type Change } from '../catalog/diff.js';
-import type { Fault } from '../catalog/fault.js';
+import type { ResourceDiagnostic } from '../catalog/diagnostics.js';
 import { nextState } from '../catalog/next-state.js';
 import { resolve } from '../catalog/resolve.js';
 import type { State } from '../catalog/state.js';
@@ -11,7 +11,7 @@ import type { Inspection } from './inspection.js';
 export interface Proposal {
   readonly state: State;
   readonly changes: readonly Change[];
-  readonly faults: readonly Fault[];
+  readonly diagnostics: readonly ResourceDiagnostic[];
   /** New and edited resources that wait for a broken file to be mended. */
   readonly heldBack: readonly Resource[];
 }
@@ -23,7 +23,7 @@ export async function propose(snapshot: Snapshot, before: State, inspect: Inspec
     before,
     async (some) => resolve(some, await inspect(some)).catalog,
   );
-  const { catalog, faults } = resolve(resources, { ...(await inspect(resources)), held });
+  const { catalog, diagnostics } = resolve(resources, { ...(await inspect(resources)), held });
   const state = nextState(before, catalog, provenances, new Date().toISOString());
-  return { state, changes: diffCatalogs(before, catalog), faults, heldBack };
+  return { state, changes: diffCatalogs(before, catalog), diagnostics, heldBack };
 }

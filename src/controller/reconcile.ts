@@ -1,11 +1,11 @@
-import type { Inspector } from '../analysis/analyses.js';
+import type { Inspector } from '../query/analyses.js';
 import { CannotRun } from '../common/errors.js';
 import type { Snapshot } from '../origins/origin.js';
 import type { Store, StoredState } from '../store/store.js';
 import { inspection } from './inspection.js';
 import { propose, type Proposal } from './propose.js';
 
-const MOST_ATTEMPTS = 10;
+const MAX_ATTEMPTS = 10;
 
 export interface ReconcileOptions {
   readonly store: Store;
@@ -42,7 +42,7 @@ function isMeant({ deleting }: Snapshot, before: StoredState): boolean {
 export async function reconcile(snapshot: Snapshot, options: ReconcileOptions): Promise<Reconciled> {
   const { store, dataRoot, allowEmpty } = options;
   const inspect = inspection(options);
-  for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
     const before = await store.load();
     const proposal = await propose(snapshot, before, inspect);
     const empties = proposal.state.resources.size === 0 && snapshot.resources.length === 0;

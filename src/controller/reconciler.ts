@@ -1,10 +1,10 @@
-import type { Runtime } from '../analysis/runtime.js';
+import type { Runtime } from '../query/runtime.js';
 import { sourceOf } from '../catalog/offerings.js';
 import type { Log } from '../common/log.js';
 import type { Origin, Snapshot } from '../origins/origin.js';
 import type { Store } from '../store/store.js';
-import { finishDepartures } from './departures.js';
-import { Narrator } from './narrator.js';
+import { finishTeardowns } from './teardown.js';
+import { EventLog } from './event-log.js';
 import { EmptyOrigin, reconcile } from './reconcile.js';
 import { RememberingInspector } from './remembering-inspector.js';
 
@@ -33,7 +33,7 @@ const SWEEP_EVERY_MS = 15 * 60_000;
 /** The steps of one pass, and the little that it remembers of the last so as to do nothing twice. */
 export class Reconciler {
   readonly inspector: RememberingInspector;
-  private readonly narrator: Narrator;
+  private readonly eventLog: EventLog;
   private last: { readonly snapshot: Snapshot; readonly serial: number; readonly pass: Pass } | undefined;
   private empty: Snapshot | undefined;
   private tidied = { revision: '', sources: '', at: 0 };
@@ -45,7 +45,7 @@ export class Reconciler {
   ) {
     const { runtime, dataRoot, log } = options;
     this.inspector = new RememberingInspector(runtime.inspector, runtime.sources, dataRoot, lookAgain);
-    this.narrator = new Narrator(log);
+    this.eventLog = new EventLog(log);
   }
 
   /** The leader's pass, which writes through `store`. It calls `onEnforced` as soon as queries see what it read. */
@@ -59,7 +59,7 @@ export class Reconciler {
       return { ...this.last.pass, worked: false };
     }
     this.last = undefined;
-    this.narrator.read(snapshot);
+    this.eventLog.read(snapshot);
     const dataRoot = snapshot.dataRoot ?? this.options.dataRoot;
     this.inspector.beginPass(this.patience, dataRoot);
     this.patience = PATIENCE_MS.later;
@@ -70,18 +70,18 @@ export class Reconciler {
       },
     );
     onEnforced();
-    this.narrator.reconciled(reconciled);
+    this.eventLog.reconciled(reconciled);
 
     // Each running query watches the store for the end of its own access, in whichever process it runs.
     const steps = { cancelQueries: () => Promise.resolve(), dropViews: () => this.tidy() };
     await this.tidy();
-    const departures = await finishDepartures(store, steps);
-    this.narrator.departed(departures);
+    const teardowns = await finishTeardowns(store, steps);
+    this.eventLog.tornDown(teardowns);
     const state = await store.load();
-    await origin.report?.({ ...reconciled, state, passed: departures.flatMap(({ passed }) => passed) });
+    await origin.report?.({ ...reconciled, state, passed: teardowns.flatMap(({ passed }) => passed) });
 
-    const isStuck = departures.some(({ stuck }) => stuck !== undefined);
-    const retry = isStuck || reconciled.faults.some(({ reason }) => reason === 'SourceUnavailable');
+    const isStuck = teardowns.some(({ stuck }) => stuck !== undefined);
+    const retry = isStuck || reconciled.diagnostics.some(({ reason }) => reason === 'SourceUnavailable');
     const pass = { worked: true, retry, brokenFiles: snapshot.broken.length };
     if (!isStuck && state.revision === reconciled.state.revision) this.last = { snapshot, serial: state.serial, pass };
     return pass;

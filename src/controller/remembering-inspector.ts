@@ -1,17 +1,17 @@
 import { LRUCache } from 'lru-cache';
-import type { Inspector } from '../analysis/analyses.js';
-import type { DatasetFault } from '../catalog/fault.js';
+import type { Inspector } from '../query/analyses.js';
+import type { DatasetDiagnostic } from '../catalog/diagnostics.js';
 import type { Dataset, Source } from '../catalog/dataset.js';
-import { orLate } from '../common/async.js';
+import { withTimeout } from '../common/async.js';
 import { messageOf } from '../common/errors.js';
-import type { SourceOpener } from '../engine/source.js';
+import type { SourceOpener } from '../sources/source.js';
 
 /** Even with the pass's patience spent, a source that is ready gets the time to say so. */
 const LEAST_WAIT_MS = 20;
 const MEMORY_CHARACTERS = 64_000_000;
 
-const STILL_READING: DatasetFault = {
-  subject: { kind: 'source', fault: 'transient' },
+const STILL_READING: DatasetDiagnostic = {
+  subject: { kind: 'source', failure: 'transient' },
   message: 'The source is still being read',
   remedy: 'Wait for it.',
 };
@@ -28,7 +28,7 @@ interface Watched {
  */
 export class RememberingInspector implements Inspector {
   private readonly bodies = memory<{ found: Awaited<ReturnType<Inspector['checkBody']>> }>();
-  private readonly datasets = memory<{ version: string; faults: readonly DatasetFault[] }>();
+  private readonly datasets = memory<{ version: string; diagnostics: readonly DatasetDiagnostic[] }>();
   private readonly reading = new Map<string, Promise<unknown>>();
   private watched = new Map<string, Watched>();
   private deadline = 0;
@@ -69,24 +69,24 @@ export class RememberingInspector implements Inspector {
     return known.found;
   }
 
-  async checkDataset(dataset: Dataset): Promise<readonly DatasetFault[]> {
+  async checkDataset(dataset: Dataset): Promise<readonly DatasetDiagnostic[]> {
     const { source } = dataset;
     const [key, sourceKey] = [JSON.stringify(dataset), JSON.stringify(source)];
     const watched = this.watched.get(sourceKey) ?? { source, version: await this.versionOf(sourceKey, source) };
     this.watched.set(sourceKey, watched);
     const { version } = watched;
     const known = this.datasets.get(key);
-    if (version === undefined) return known?.faults ?? [STILL_READING];
-    if (known?.version === version) return known.faults;
-    const faults = await this.inner.checkDataset(dataset, this.dataRoot);
-    this.datasets.set(key, { version, faults });
-    return faults;
+    if (version === undefined) return known?.diagnostics ?? [STILL_READING];
+    if (known?.version === version) return known.diagnostics;
+    const diagnostics = await this.inner.checkDataset(dataset, this.dataRoot);
+    this.datasets.set(key, { version, diagnostics });
+    return diagnostics;
   }
 
   private async versionOf(key: string, source: Source): Promise<string | undefined> {
     if (this.reading.has(key)) return undefined;
     const opening = this.sources.open(source, this.dataRoot).then(({ fingerprint }) => fingerprint, messageOf);
-    const version = await orLate(opening, Math.max(LEAST_WAIT_MS, this.deadline - Date.now()));
+    const version = await withTimeout(opening, Math.max(LEAST_WAIT_MS, this.deadline - Date.now()));
     if (version !== undefined) return version;
     const finish = (late: string): void => {
       this.reading.delete(key);

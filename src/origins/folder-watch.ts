@@ -18,7 +18,7 @@ export interface WatchOptions {
 /** Hears of changes under a folder, also when the folder itself, or a link on the way to it, is replaced. */
 export class FolderWatch {
   /** Resolves once the first watches stand, so that no later save goes unheard. */
-  readonly standing: Promise<void>;
+  readonly memberStatus: Promise<void>;
   private stand = (): void => undefined;
   private tree: { readonly identity: string; close(): Promise<void> } | undefined;
   private parents: FSWatcher[] = [];
@@ -31,7 +31,7 @@ export class FolderWatch {
     private readonly lookAgain: LookAgain,
     private readonly options: WatchOptions,
   ) {
-    this.standing = new Promise((resolve) => (this.stand = resolve));
+    this.memberStatus = new Promise((resolve) => (this.stand = resolve));
     this.aim();
   }
 

@@ -1,14 +1,14 @@
 import { closeSync, constants, fstatSync, openSync, readSync, realpathSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CannotRun, errorCode } from '../common/errors.js';
-import { MOST_FILE_BYTES } from '../resources/yaml/parse.js';
-import type { Origin, Problem } from './origin.js';
+import { MAX_FILE_BYTES } from '../resources/yaml/parse.js';
+import type { Origin, FileDiagnostic } from './origin.js';
 import { isResourceFile } from './paths.js';
 import type { FileContent } from './resource-file.js';
 import { snapshotOf } from './snapshot.js';
 import { cannotRead, walk, type Found, type Listing } from './walk.js';
 
-export const MOST_SCANS = 20;
+export const MAX_SCANS = 20;
 
 export function keepsChanging(directory: string): CannotRun {
   return new CannotRun(`The folder ${directory} keeps changing.`, 'Try again once whatever writes to it has finished.');
@@ -33,8 +33,8 @@ export async function readFolder(
   directory: string,
   wanted: (name: string) => boolean,
   options: FolderOptions = {},
-): Promise<{ contents: FileContent[]; warnings: readonly Problem[] }> {
-  for (let scan = 1; scan <= MOST_SCANS; scan++) {
+): Promise<{ contents: FileContent[]; warnings: readonly FileDiagnostic[] }> {
+  for (let scan = 1; scan <= MAX_SCANS; scan++) {
     const listing = list(directory, wanted, options);
     const contents = listing.found.map(read);
     const settled = JSON.stringify(listing) === JSON.stringify(list(directory, wanted, options));
@@ -69,7 +69,7 @@ export function read(found: Found): FileContent {
   try {
     const descriptor = openSync(found.real, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
     try {
-      const bytes = Buffer.alloc(Math.min(fstatSync(descriptor).size, MOST_FILE_BYTES + 1));
+      const bytes = Buffer.alloc(Math.min(fstatSync(descriptor).size, MAX_FILE_BYTES + 1));
       let filled = 0;
       for (let count = -1; count !== 0 && filled < bytes.length; filled += count) {
         count = readSync(descriptor, bytes, filled, bytes.length - filled, filled);

@@ -1,10 +1,10 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { orLate } from '../common/async.js';
+import { withTimeout } from '../common/async.js';
 import { keyBy } from '../common/collections.js';
 import { FolderWatch, type WatchOptions } from './folder-watch.js';
-import { keepsChanging, list, MOST_SCANS, read, type FolderOptions } from './folder.js';
+import { keepsChanging, list, MAX_SCANS, read, type FolderOptions } from './folder.js';
 import type { Origin, Snapshot } from './origin.js';
 import { isResourceFile } from './paths.js';
 import type { FileContent } from './resource-file.js';
@@ -34,9 +34,9 @@ export function liveFolderOrigin(directory: string, options: FolderOptions & Wat
   return {
     async read() {
       watch?.aim();
-      if (watch && !last) await orLate(watch.standing, WATCH_PATIENCE_MS);
+      if (watch && !last) await withTimeout(watch.memberStatus, WATCH_PATIENCE_MS);
       let listing = scan();
-      for (let scans = 0; scans < MOST_SCANS; scans++) {
+      for (let scans = 0; scans < MAX_SCANS; scans++) {
         const text = JSON.stringify(listing);
         if (text === last?.text) return last.snapshot;
         await sleep(SETTLE_MS.change);

@@ -1,6 +1,7 @@
+import type { Diagnostic } from '../common/diagnostic.js';
 import type { Change } from '../catalog/diff.js';
-import type { Fault } from '../catalog/fault.js';
-import type { Standing } from '../catalog/standing.js';
+import type { ResourceDiagnostic } from '../catalog/diagnostics.js';
+import type { MemberStatus } from '../catalog/member-status.js';
 import type { StateAtRevision } from '../catalog/state.js';
 import type { Resource } from '../resources/resource.js';
 import type { Spot, Target } from '../resources/yaml/parse.js';
@@ -10,10 +11,8 @@ export interface Place extends Spot {
   readonly file: string;
 }
 
-export interface Problem extends Place {
+export interface FileDiagnostic extends Diagnostic, Place {
   readonly severity: 'error' | 'warning';
-  readonly message: string;
-  readonly remedy: string;
 }
 
 /** A resource with the place where it is written. */
@@ -42,7 +41,7 @@ export interface Snapshot {
   /** From sound files only. No two have the same key. */
   readonly resources: readonly Placed[];
   readonly broken: readonly BrokenFile[];
-  readonly problems: readonly Problem[];
+  readonly problems: readonly FileDiagnostic[];
   /** The origin's own name for this moment, such as a commit id. */
   readonly revision?: string;
   /** From an origin that announces deletions: the files whose deletion is under way. They count as gone. */
@@ -59,9 +58,9 @@ export type LookAgain = (cause?: 'saved') => void;
 export interface Outcome {
   readonly state: StateAtRevision;
   readonly changes: readonly Change[];
-  readonly faults: readonly Fault[];
-  /** Each phase that a departure was in during the pass. */
-  readonly passed: readonly Standing[];
+  readonly diagnostics: readonly ResourceDiagnostic[];
+  /** Each phase that a teardown was in during the pass. */
+  readonly passed: readonly MemberStatus[];
 }
 
 export interface Origin {

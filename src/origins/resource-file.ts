@@ -1,10 +1,10 @@
 import { accountName } from '../common/names.js';
 import { intendedKey, readDocument } from '../resources/document.js';
-import type { Flaw, Path } from '../resources/flaw.js';
+import type { FieldDiagnostic, Path } from '../common/field-diagnostic.js';
 import { API_VERSION } from '../resources/resource.js';
 import { isRecord } from '../resources/validate.js';
 import { parseYaml, type Note, type YamlDocument } from '../resources/yaml/parse.js';
-import type { Placed, Problem } from './origin.js';
+import type { Placed, FileDiagnostic } from './origin.js';
 import { isAccountName, topDirectory } from './paths.js';
 
 /** A file that an origin found: its bytes, or why they cannot be had. */
@@ -17,7 +17,7 @@ export interface ResourceFile {
   readonly account: string | null;
   readonly resources: Placed[];
   readonly intended: string[];
-  readonly problems: Problem[];
+  readonly problems: FileDiagnostic[];
   broken: boolean;
 }
 
@@ -32,7 +32,7 @@ export function readResourceFile(content: FileContent): ResourceFile {
   return file;
 }
 
-function say(file: ResourceFile, severity: Problem['severity'], { line, column, message, remedy }: Note): void {
+function say(file: ResourceFile, severity: FileDiagnostic['severity'], { line, column, message, remedy }: Note): void {
   file.problems.push({ severity, file: file.path, line, column, message, remedy });
 }
 
@@ -53,7 +53,10 @@ function readInto(file: ResourceFile, document: YamlDocument): void {
   for (const error of document.errors) fail(file, error);
   let forKubectl = false;
   for (const [item, at] of itemsOf(document.value, [])) {
-    const note = (flaw: Flaw): Note => ({ ...flaw, ...document.locate({ ...flaw, path: [...at, ...flaw.path] }) });
+    const note = (diagnostic: FieldDiagnostic): Note => ({
+      ...diagnostic,
+      ...document.locate({ ...diagnostic, path: [...at, ...diagnostic.path] }),
+    });
     const reading = document.errors.length > 0 ? undefined : readDocument(item, file.account ?? '');
     if (reading?.is === 'foreign') continue;
     if (reading?.is === 'unknown') {
@@ -63,7 +66,7 @@ function readInto(file: ResourceFile, document: YamlDocument): void {
       else say(file, 'warning', note({ path: [], message: 'the document has no apiVersion, and is skipped', remedy }));
     } else if (file.account === null) {
       if (reading) fail(file, note({ path: [], ...misplaced(file.path) }));
-    } else if (reading?.is === 'unsupported') say(file, 'error', note(reading.flaw));
+    } else if (reading?.is === 'unsupported') say(file, 'error', note(reading.diagnostic));
     else if (reading?.is === 'resource') {
       const root = [...at, ...reading.specPath];
       forKubectl ||= reading.specPath.length > 0;
@@ -73,7 +76,7 @@ function readInto(file: ResourceFile, document: YamlDocument): void {
         locate: (target) => ({ file: file.path, ...document.locate({ ...target, path: [...root, ...target.path] }) }),
       });
     } else {
-      for (const flaw of reading?.flaws ?? []) fail(file, note(flaw));
+      for (const diagnostic of reading?.diagnostics ?? []) fail(file, note(diagnostic));
       forKubectl ||= reading !== undefined && isRecord(item) && 'apiVersion' in item;
       const key = intendedKey(item, file.account);
       if (key) file.intended.push(key);

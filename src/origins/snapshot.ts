@@ -1,5 +1,5 @@
 import { resourceKey } from '../resources/resource.js';
-import { byPlace, type Place, type Placed, type Problem, type Snapshot } from './origin.js';
+import { byPlace, type Place, type Placed, type FileDiagnostic, type Snapshot } from './origin.js';
 import { fail, readResourceFile, type FileContent, type ResourceFile } from './resource-file.js';
 
 /** For an origin that is read again and again: a file that is as it was in the last snapshot is not parsed again. */
@@ -24,7 +24,7 @@ export class ParsedFiles {
 /** Turns the contents of resource files into a snapshot, wherever they came from. */
 export function snapshotOf(
   contents: readonly FileContent[],
-  warnings: readonly Problem[] = [],
+  warnings: readonly FileDiagnostic[] = [],
   parsed?: ParsedFiles,
 ): Snapshot {
   const files = contents.toSorted((a, b) => (a.path < b.path ? -1 : 1)).map(parsed?.reader() ?? readResourceFile);
@@ -32,7 +32,7 @@ export function snapshotOf(
 }
 
 /** It marks the files that repeat a resource as broken. */
-export function snapshotOfFiles(files: readonly ResourceFile[], warnings: readonly Problem[] = []): Snapshot {
+export function snapshotOfFiles(files: readonly ResourceFile[], warnings: readonly FileDiagnostic[] = []): Snapshot {
   checkRepeats(files);
   return {
     resources: files.filter((file) => !file.broken).flatMap((file) => file.resources),

@@ -1,7 +1,7 @@
 import { readdirSync, realpathSync, statSync, type Dirent } from 'node:fs';
 import { join, sep } from 'node:path';
 import { errorCode } from '../common/errors.js';
-import type { Problem } from './origin.js';
+import type { FileDiagnostic } from './origin.js';
 import { isHidden, topDirectory } from './paths.js';
 
 /** A file to read, or a path that must count as broken. */
@@ -11,7 +11,7 @@ export type Found =
 
 export interface Listing {
   readonly found: readonly Found[];
-  readonly warnings: readonly Problem[];
+  readonly warnings: readonly FileDiagnostic[];
 }
 
 export const DIRECTORY_LINK = {
@@ -34,7 +34,7 @@ export function cannotRead(path: string, error: unknown): Extract<Found, { unrea
  */
 export function walk(root: string, wanted: (name: string) => boolean): Listing {
   const found: Found[] = [];
-  const warnings: Problem[] = [];
+  const warnings: FileDiagnostic[] = [];
 
   function addFile(path: string, real: string): void {
     const stats = statSync(real);

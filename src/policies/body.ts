@@ -1,5 +1,5 @@
 import type { BodyPolicy } from '../catalog/dataset.js';
-import { present } from '../common/errors.js';
+import { assertDefined } from '../common/errors.js';
 import type { QueryLimits } from '../common/limits.js';
 import { Refusal } from '../common/refusal.js';
 import { bindScalar } from '../sql/bind/bind.js';
@@ -18,7 +18,7 @@ export interface BodyTools {
 }
 
 /** A policy that cannot be applied to a dataset. It quotes the policy, so it is for the provider alone. */
-export class PolicyFault extends Error {
+export class PolicyError extends Error {
   override readonly name = 'PolicyFault';
 
   constructor(
@@ -40,7 +40,7 @@ export async function bindBody(
     const message = `It has ${names.length} arguments, but is given ${columns.length} columns.`;
     throw new Refusal('INVALID_ARGUMENT', message, 'List one column for each argument.');
   }
-  const inputs = names.map((name, index) => ({ name, id: present(columns[index], 'a column') }));
+  const inputs = names.map((name, index) => ({ name, id: assertDefined(columns[index], 'a column') }));
   return bindScalar(await parse(`SELECT ${body}`, tools.grammar, tools.limits), inputs, tools);
 }
 

@@ -6,7 +6,7 @@
  *     FROM <source>
  */
 import type { BodyPolicy, Dataset } from '../catalog/dataset.js';
-import { present } from '../common/errors.js';
+import { assertDefined } from '../common/errors.js';
 import { fold } from '../common/names.js';
 import { Refusal } from '../common/refusal.js';
 import type { Column } from '../common/table.js';
@@ -15,9 +15,9 @@ import { extend, filter, type Plan, type Relation, type Scan } from '../sql/plan
 import { NULL_TYPE } from '../sql/types/conversion.js';
 import { inferTypes } from '../sql/types/infer.js';
 import type { Types } from '../sql/types/types.js';
-import { bindBody, checkFit, PolicyFault, type BodyTools } from './body.js';
-import { withoutBadConstants } from './guard/constants.js';
-import { guardPlan } from './guard/plan.js';
+import { bindBody, checkFit, PolicyError, type BodyTools } from './body.js';
+import { withoutBadConstants } from './totality/constants.js';
+import { guardPlan } from './totality/plan.js';
 import { aggregatingLayers, type Layer } from './rules.js';
 
 export interface ViewPlan extends Relation {
@@ -53,9 +53,9 @@ class ViewBuilder {
 
   async apply(layer: Layer): Promise<void> {
     const { rowAccess, masks } = layer.policies;
-    const sourceOf = (name: string): string => fold(present(layer.sourceOf(name), `the column ${name}`));
+    const sourceOf = (name: string): string => fold(assertDefined(layer.sourceOf(name), `the column ${name}`));
     const before = new Map(this.current);
-    const input = (name: string): ColumnId => present(before.get(sourceOf(name)), `the column ${name}`);
+    const input = (name: string): ColumnId => assertDefined(before.get(sourceOf(name)), `the column ${name}`);
     if (rowAccess) {
       const passes = await this.compute(rowAccess, rowAccess.columns.map(input), 'BOOLEAN', (body, types) => {
         if (types.of(body) === 'BOOLEAN' || types.of(body) === NULL_TYPE) return Promise.resolve();
@@ -69,8 +69,8 @@ class ViewBuilder {
     }
     for (const mask of masks) {
       const name = sourceOf(mask.column);
-      const { type } = present(this.original.get(name), `the column ${name}`);
-      const inputs = [present(this.current.get(name), `the column ${name}`), ...mask.using.map(input)];
+      const { type } = assertDefined(this.original.get(name), `the column ${name}`);
+      const inputs = [assertDefined(this.current.get(name), `the column ${name}`), ...mask.using.map(input)];
       const check = (body: Expr, types: Types): Promise<void> =>
         checkFit(body, type, types, this.tools.probe, this.ids);
       this.current.set(name, await this.compute(mask, inputs, type, check));
@@ -83,8 +83,8 @@ class ViewBuilder {
     const entities = aggregatingLayers(layers).map((layer) => ({ id: this.ids.next(), expr: this.entityOf(layer) }));
     const exposed = dataset.columns.map(({ source, name }) => ({
       name,
-      type: present(this.original.get(fold(source)), `the column ${source}`).type,
-      id: present(this.current.get(fold(source)), `the column ${source}`),
+      type: assertDefined(this.original.get(fold(source)), `the column ${source}`).type,
+      id: assertDefined(this.current.get(fold(source)), `the column ${source}`),
     }));
     const columns = [...exposed, ...entities].map(({ id }) => id);
     return { plan: extend(plan, entities), columns, shown: exposed.map(({ name, type }) => ({ name, type })) };
@@ -114,21 +114,21 @@ class ViewBuilder {
       return id;
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      throw new PolicyFault(rule.policy, `The policy ${rule.policy} cannot be applied. ${error.message}`, error.hint);
+      throw new PolicyError(rule.policy, `The policy ${rule.policy} cannot be applied. ${error.message}`, error.hint);
     }
   }
 
   /** The entity key's value before any mask, or the row's id. */
   private entityOf(layer: Layer): Expr {
     const keys = (layer.policies.aggregation?.entityKeys ?? []).map((key) =>
-      column(present(this.original.get(fold(layer.sourceOf(key) ?? '')), `the column ${key}`).id),
+      column(assertDefined(this.original.get(fold(layer.sourceOf(key) ?? '')), `the column ${key}`).id),
     );
-    if (keys.length <= 1) return keys[0] ?? column(present(this.scan.columns.at(-1), 'the row id'));
+    if (keys.length <= 1) return keys[0] ?? column(assertDefined(this.scan.columns.at(-1), 'the row id'));
     return onlyIf(allOf(keys.map((key) => apply('is_not_null', key))), apply('struct', ...keys));
   }
 }
 
-/** Takes a dataset whose columns are all in `source`. Throws `PolicyFault`. */
+/** Takes a dataset whose columns are all in `source`. Throws `PolicyError`. */
 export async function buildView(
   dataset: Dataset,
   layers: readonly Layer[],

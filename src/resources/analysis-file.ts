@@ -2,7 +2,7 @@ import { Refusal } from '../common/refusal.js';
 import { parseYaml } from './yaml/parse.js';
 
 /** For a spec that is sent to a server: YAML is slow to parse. */
-export const MOST_YAML_BYTES = 100_000;
+export const MAX_YAML_BYTES = 100_000;
 
 /** The one document in a file, not yet validated. `file` names it in a refusal. */
 export function specIn(file: string, text: string): unknown {

@@ -11,8 +11,8 @@ import {
   version,
   wordForm,
   type ValueOf,
-} from './fields.js';
-import { isRecord, schemaFlaws } from './validate.js';
+} from '../common/fields.js';
+import { isRecord, schemaDiagnostics } from './validate.js';
 
 const view = text('A template view.', { minLength: 1, maxLength: 773 });
 
@@ -57,11 +57,11 @@ export type AnalysisSpec = ValueOf<typeof analysisSchema>;
  */
 export function parseAnalysisSpec(value: unknown): AnalysisSpec {
   const spec = isRecord(value) && typeof value.version === 'number' ? { ...value, version: `${value.version}` } : value;
-  const flaws = schemaFlaws(analysisSchema, spec).slice(0, 10);
-  if (flaws.length === 0) return spec as AnalysisSpec;
+  const diagnostics = schemaDiagnostics(analysisSchema, spec).slice(0, 10);
+  if (diagnostics.length === 0) return spec as AnalysisSpec;
   throw new Refusal(
     'INVALID_ARGUMENT',
-    `The analysis spec is not valid: ${flaws.map((flaw) => flaw.message).join('; ')}.`,
-    [...new Set(flaws.map((flaw) => flaw.remedy))].join(' '),
+    `The analysis spec is not valid: ${diagnostics.map((diagnostic) => diagnostic.message).join('; ')}.`,
+    [...new Set(diagnostics.map((diagnostic) => diagnostic.remedy))].join(' '),
   );
 }

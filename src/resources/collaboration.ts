@@ -16,8 +16,8 @@ import {
   version,
   wordForm,
   type NamedSpec,
-} from './fields.js';
-import { repeats, type Flaw, type Path } from './flaw.js';
+} from '../common/fields.js';
+import { repeats, type FieldDiagnostic, type Path } from '../common/field-diagnostic.js';
 
 const reference = closed('One resource, by id.', { id: text('<name>_<version>', wordForm(255)) });
 
@@ -55,10 +55,10 @@ export type CollaborationSpec = NamedSpec<typeof collaborationSchema>;
 
 const ALIASES = 'collaborator_identifier_aliases';
 
-export function checkCollaboration(spec: CollaborationSpec, ownAccount: string): Flaw[] {
+export function checkCollaboration(spec: CollaborationSpec, ownAccount: string): FieldDiagnostic[] {
   const collaborators = collaboratorsOf(spec);
   const aliases = collaborators.all.map(({ alias }) => alias);
-  const flaws = [
+  const diagnostics = [
     ...repeats(
       'the alias',
       aliases.map((alias) => [alias, [ALIASES, alias]]),
@@ -78,7 +78,7 @@ export function checkCollaboration(spec: CollaborationSpec, ownAccount: string):
       const remedy = meant
         ? `Did you mean ${meant}?`
         : `Declare it under ${ALIASES}, or use one of ${listed(aliases)}.`;
-      flaws.push({ path, onKey: path.length > 1, message: `the alias ${written} is not declared`, remedy });
+      diagnostics.push({ path, onKey: path.length > 1, message: `the alias ${written} is not declared`, remedy });
     } else used.add(alias);
     return [alias ?? written, path];
   };
@@ -87,13 +87,13 @@ export function checkCollaboration(spec: CollaborationSpec, ownAccount: string):
   const owner = collaborators.find(spec.owner);
   if (owner && owner.account !== ownAccount) {
     const message = `the owner ${spec.owner} is the account ${owner.account}, but this resource belongs to ${ownAccount}`;
-    flaws.push({ path: ['owner'], message, remedy: `Name the alias of ${ownAccount}, or move the resource.` });
+    diagnostics.push({ path: ['owner'], message, remedy: `Name the alias of ${ownAccount}, or move the resource.` });
   }
   const runners = Object.entries(spec.analysis_runners).map(([name, { data_providers, templates }]) => {
     const path = ['analysis_runners', name];
     const providers = Object.entries(data_providers).map(([providerName, { data_offerings }]) => {
       const at = [...path, 'data_providers', providerName];
-      flaws.push(
+      diagnostics.push(
         ...repeats(
           'the offering',
           data_offerings.map(({ id }, i) => [id, [...at, 'data_offerings', i]]),
@@ -101,8 +101,8 @@ export function checkCollaboration(spec: CollaborationSpec, ownAccount: string):
       );
       return use(providerName, at);
     });
-    flaws.push(...repeats('the provider', providers));
-    flaws.push(
+    diagnostics.push(...repeats('the provider', providers));
+    diagnostics.push(
       ...repeats(
         'the template',
         (templates ?? []).map(({ id }, i) => [id, [...path, 'templates', i]]),
@@ -110,19 +110,23 @@ export function checkCollaboration(spec: CollaborationSpec, ownAccount: string):
     );
     return use(name, path);
   });
-  flaws.push(...repeats('the runner', runners));
+  diagnostics.push(...repeats('the runner', runners));
 
   for (const alias of aliases) {
     const at = { path: [ALIASES, alias], onKey: true };
     if (sameName(alias, 'LOCAL')) {
-      flaws.push({ ...at, message: `the alias ${alias} is kept for a runner's own data`, remedy: 'Choose another.' });
+      diagnostics.push({
+        ...at,
+        message: `the alias ${alias} is kept for a runner's own data`,
+        remedy: 'Choose another.',
+      });
     } else if (!used.has(alias) && !undeclared) {
-      flaws.push({
+      diagnostics.push({
         ...at,
         message: `the alias ${alias} has no role`,
         remedy: 'Make it a runner or a provider, or remove it.',
       });
     }
   }
-  return flaws;
+  return diagnostics;
 }

@@ -1,5 +1,5 @@
-import { closed, form, optional, text, type ValueOf } from './fields.js';
-import type { Flaw } from './flaw.js';
+import { closed, form, optional, text, type ValueOf } from '../common/fields.js';
+import type { FieldDiagnostic } from '../common/field-diagnostic.js';
 
 const MOMENT_PATTERN = '^\\d{4}-\\d{2}-\\d{2}(T\\d{2}:\\d{2}:\\d{2}(\\.\\d+)?(Z|[+-]\\d{2}:\\d{2}))?$';
 const MOMENT = form(MOMENT_PATTERN, 'a date or a time with its zone, such as 2030-01-31 or 2030-01-31T12:00:00Z');
@@ -19,7 +19,7 @@ export function momentOf(written: string): number | undefined {
   return new Date(day).toISOString().startsWith(day) ? time : undefined;
 }
 
-export function checkCredential({ expires_at }: CredentialSpec): Flaw[] {
+export function checkCredential({ expires_at }: CredentialSpec): FieldDiagnostic[] {
   if (expires_at === undefined || momentOf(expires_at) !== undefined) return [];
   return [
     { path: ['expires_at'], message: `${expires_at} is not in the calendar`, remedy: `Write ${MOMENT['x-form']}.` },

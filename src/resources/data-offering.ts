@@ -16,8 +16,8 @@ import {
   version,
   type NamedSpec,
   type ValueOf,
-} from './fields.js';
-import { repeats, under, type Flaw } from './flaw.js';
+} from '../common/fields.js';
+import { repeats, under, type FieldDiagnostic } from '../common/field-diagnostic.js';
 import { boundColumns, checkPolicyBindings, policyBindings } from './policy-bindings.js';
 
 const COLUMN_TYPES = [
@@ -74,7 +74,7 @@ export type ColumnSettings = ValueOf<typeof columnSettings>;
 export type DatasetSpec = ValueOf<typeof dataset>;
 export type DataOfferingSpec = NamedSpec<typeof dataOfferingSchema>;
 
-export function checkDataOffering(spec: DataOfferingSpec): Flaw[] {
+export function checkDataOffering(spec: DataOfferingSpec): FieldDiagnostic[] {
   return [
     ...repeats(
       'the dataset alias',
@@ -86,40 +86,44 @@ export function checkDataOffering(spec: DataOfferingSpec): Flaw[] {
   ];
 }
 
-function checkColumns(spec: DatasetSpec): Flaw[] {
-  const flaws: Flaw[] = [];
+function checkColumns(spec: DatasetSpec): FieldDiagnostic[] {
+  const diagnostics: FieldDiagnostic[] = [];
   const sources = new Map<string, string>();
   const columns = Object.entries(spec.schema_and_template_policies);
   for (const [source, settings] of columns) {
     const at = { path: [source], onKey: true };
     if (settings.category === 'join_standard' && settings.column_type === undefined) {
       const remedy = 'Add a column_type, such as hashed_email_sha256, or use the category join_custom.';
-      flaws.push({ ...at, message: `the join_standard column ${source} has no column_type`, remedy });
+      diagnostics.push({ ...at, message: `the join_standard column ${source} has no column_type`, remedy });
     }
     const name = exposedName(source, settings);
     const other = sources.get(fold(name));
     if (other !== undefined && fold(other) !== fold(source)) {
       const remedy = 'Leave one out, or give it a category that keeps its name, such as join_custom or passthrough.';
-      flaws.push({ ...at, message: `${other} and ${source} would both be exposed as ${name}`, remedy });
+      diagnostics.push({ ...at, message: `${other} and ${source} would both be exposed as ${name}`, remedy });
     }
     sources.set(fold(name), source);
   }
-  flaws.push(
+  diagnostics.push(
     ...repeats(
       'the column',
       columns.map(([source]) => [source, [source]]),
     ),
   );
-  return under(['schema_and_template_policies'], flaws);
+  return under(['schema_and_template_policies'], diagnostics);
 }
 
-function checkOrder({ alias, column_order: order = [], schema_and_template_policies: columns }: DatasetSpec): Flaw[] {
+function checkOrder({
+  alias,
+  column_order: order = [],
+  schema_and_template_policies: columns,
+}: DatasetSpec): FieldDiagnostic[] {
   const sources = Object.keys(columns);
   const known = new Set(sources.map(fold));
   const places = order.map((name, i) => [name, ['column_order', i]] as const);
   const unknown = places
     .filter(([name]) => !known.has(fold(name)))
-    .map(([name, path]): Flaw => {
+    .map(([name, path]): FieldDiagnostic => {
       const meant =
         Object.entries(columns).find((column) => sameName(exposedName(...column), name))?.[0] ?? closest(name, sources);
       const remedy = meant
@@ -130,7 +134,7 @@ function checkOrder({ alias, column_order: order = [], schema_and_template_polic
   return [...unknown, ...repeats('the column', places)];
 }
 
-function checkPolicies(spec: DatasetSpec): Flaw[] {
+function checkPolicies(spec: DatasetSpec): FieldDiagnostic[] {
   const bindings = spec.freeform_sql_policies ?? {};
   const hasPolicy = Object.values(bindings).some((entry) => !Array.isArray(entry) || entry.length > 0);
   if (!hasPolicy && spec.allowed_analyses !== 'template_only' && spec.require_freeform_sql_policy !== false) {
@@ -145,7 +149,7 @@ function checkPolicies(spec: DatasetSpec): Flaw[] {
   const known = new Set(exposed.map(fold));
   const unknown = boundColumns(bindings)
     .filter(([column]) => !known.has(fold(column)))
-    .map(([column, path]): Flaw => {
+    .map(([column, path]): FieldDiagnostic => {
       const meant = renamed.get(fold(column)) ?? closest(column, exposed);
       const remedy = meant
         ? `Policies use the exposed names. Did you mean ${meant}?`

@@ -11,8 +11,8 @@ import {
   qualifiedName,
   text,
   type NamedSpec,
-} from './fields.js';
-import { exactlyOne, repeats, type Flaw } from './flaw.js';
+} from '../common/fields.js';
+import { exactlyOne, repeats, type FieldDiagnostic } from '../common/field-diagnostic.js';
 
 const argument = text('A name that the body may use.', identifierForm(255));
 
@@ -57,7 +57,7 @@ export const dataPolicySchema = closed('One rule, which offerings and sources li
 
 export type DataPolicySpec = NamedSpec<typeof dataPolicySchema>;
 
-export function checkDataPolicy(spec: DataPolicySpec): Flaw[] {
+export function checkDataPolicy(spec: DataPolicySpec): FieldDiagnostic[] {
   return [
     ...exactlyOne(spec, ['aggregation', 'join', 'masking', 'projection', 'row_access']),
     ...(['masking', 'row_access'] as const).flatMap((block) =>

@@ -9,8 +9,8 @@ import {
   qualifiedName,
   text,
   type NamedSpec,
-} from './fields.js';
-import { exactlyOne, under, type Flaw } from './flaw.js';
+} from '../common/fields.js';
+import { exactlyOne, under, type FieldDiagnostic } from '../common/field-diagnostic.js';
 import { checkPolicyBindings, policyBindings } from './policy-bindings.js';
 import { readSettings } from './read-settings.js';
 
@@ -70,14 +70,14 @@ export type S3Location = NonNullable<SourceLocation['s3']>;
 export type PostgresLocation = NonNullable<SourceLocation['postgres']>;
 
 /** Links are judged when the data is opened. What the text alone gives away is refused here, with no data at hand. */
-function checkPath(path: string): Flaw[] {
+function checkPath(path: string): FieldDiagnostic[] {
   if (!/^([/\\]|[A-Za-z]:[/\\]|\w+:\/\/)|(^|[/\\])\.\.([/\\]|$)/.test(path)) return [];
   const remedy = "Give a path inside the account's directory, with no .. and no / first. For a bucket, use s3.";
   return [{ path: ['file', 'path'], message: "the path leads out of the account's directory", remedy }];
 }
 
 /** The rules that the schema cannot state. Paths start inside the spec. */
-export function checkDataSource(spec: DataSourceSpec): Flaw[] {
+export function checkDataSource(spec: DataSourceSpec): FieldDiagnostic[] {
   return [
     ...exactlyOne(spec, ['file', 's3', 'postgres']),
     ...checkPath(spec.file?.path ?? ''),

@@ -1,10 +1,10 @@
 import { Type, type TSchema } from '@sinclair/typebox';
 import { closest, fold } from '../common/names.js';
-import { closed, form, optional, text } from './fields.js';
-import { under, type Flaw, type Path } from './flaw.js';
+import { closed, form, optional, text } from '../common/fields.js';
+import { under, type FieldDiagnostic, type Path } from '../common/field-diagnostic.js';
 import { KIND_NAMES, KINDS, type KindDefinition } from './kinds.js';
 import { API_VERSION, GROUP, resourceKey, type Kind, type Resource, type Specs } from './resource.js';
-import { isRecord, schemaFlaws } from './validate.js';
+import { isRecord, schemaDiagnostics } from './validate.js';
 
 /** What one YAML or JSON document turned out to be. Paths start at the document. */
 export type Reading =
@@ -13,12 +13,12 @@ export type Reading =
   /** It says nothing of what it is. With `damaged`, it looks like what is left of a resource. */
   | { readonly is: 'unknown'; readonly damaged: boolean }
   /** Valid for Snowflake, but for a feature that is not built. */
-  | { readonly is: 'unsupported'; readonly flaw: Flaw }
-  | { readonly is: 'invalid'; readonly flaws: readonly Flaw[] }
+  | { readonly is: 'unsupported'; readonly diagnostic: FieldDiagnostic }
+  | { readonly is: 'invalid'; readonly diagnostics: readonly FieldDiagnostic[] }
   | { readonly is: 'resource'; readonly resource: Resource; readonly specPath: Path };
 
 /** Ids are indexed in the state, and PostgreSQL refuses an index entry past 2,704 bytes. */
-const MOST_ID_BYTES = 2000;
+const MAX_ID_BYTES = 2000;
 
 const anything = optional(Type.Unknown());
 
@@ -42,7 +42,7 @@ export const envelope = closed('A resource.', {
 });
 
 function invalid(path: Path, message: string, remedy: string): Reading {
-  return { is: 'invalid', flaws: [{ path, message, remedy }] };
+  return { is: 'invalid', diagnostics: [{ path, message, remedy }] };
 }
 
 /** Reads a resource, or a bare Snowflake document, that `account` wrote. */
@@ -69,16 +69,23 @@ export function readDocument(document: unknown, account: string): Reading {
     return invalid(['kind'], typeof kind === 'string' ? `unknown kind ${kind}` : 'the document has no kind', remedy);
   }
 
-  const flaws = schemaFlaws(envelope, document);
+  const diagnostics = schemaDiagnostics(envelope, document);
   const { name, namespace } = isRecord(document.metadata) ? document.metadata : {};
   if (typeof namespace === 'string' && namespace !== account) {
     const message = `metadata.namespace is ${namespace}, but the resource is in the directory of ${account}`;
-    flaws.push({ path: ['metadata', 'namespace'], message, remedy: 'Remove the namespace, or move the resource.' });
+    diagnostics.push({
+      path: ['metadata', 'namespace'],
+      message,
+      remedy: 'Remove the namespace, or move the resource.',
+    });
   }
-  if (!isRecord(document.spec)) return { is: 'invalid', flaws };
+  if (!isRecord(document.spec)) return { is: 'invalid', diagnostics };
   const reading = readSpec(known, account, typeof name === 'string' ? name : 'unnamed', document.spec, ['spec']);
-  if (flaws.length === 0) return reading;
-  return { is: 'invalid', flaws: reading.is === 'invalid' ? [...flaws, ...reading.flaws] : flaws };
+  if (diagnostics.length === 0) return reading;
+  return {
+    is: 'invalid',
+    diagnostics: reading.is === 'invalid' ? [...diagnostics, ...reading.diagnostics] : diagnostics,
+  };
 }
 
 function readBare(document: Record<string, unknown>, account: string): Reading {
@@ -86,7 +93,10 @@ function readBare(document: Record<string, unknown>, account: string): Reading {
   if (type === 'analysis') return { is: 'foreign' };
   if (type === 'code_spec' || type === 'ml_job_action') {
     const remedy = 'Remove the document. Anteroom runs SQL only.';
-    return { is: 'unsupported', flaw: { path: ['spec_type'], message: `spec_type ${type} is not supported`, remedy } };
+    return {
+      is: 'unsupported',
+      diagnostic: { path: ['spec_type'], message: `spec_type ${type} is not supported`, remedy },
+    };
   }
   const kind = KIND_NAMES.find((name) => type !== undefined && KINDS[name].specType === type);
   if (!kind) {
@@ -111,17 +121,17 @@ function readSpec<K extends Kind>(
   const filled = { ...written };
   if ('name' in definition.schema.properties) filled.name ??= metadataName?.replaceAll('-', '_');
   if (typeof filled.version === 'number') filled.version = String(filled.version);
-  const misfits = schemaFlaws(definition.schema, filled, specPath);
-  if (misfits.length > 0) return { is: 'invalid', flaws: misfits };
+  const misfits = schemaDiagnostics(definition.schema, filled, specPath);
+  if (misfits.length > 0) return { is: 'invalid', diagnostics: misfits };
 
   delete filled.api_version;
   delete filled.spec_type;
   const spec = inSchemaOrder(definition.schema, filled) as Specs[K];
-  const flaws = under(specPath, definition.check(spec, account));
-  if (flaws.length > 0) return { is: 'invalid', flaws };
+  const diagnostics = under(specPath, definition.check(spec, account));
+  if (diagnostics.length > 0) return { is: 'invalid', diagnostics };
   const id = definition.id(spec, metadataName ?? '');
-  if (Buffer.byteLength(fold(id)) > MOST_ID_BYTES) {
-    return invalid([...specPath, 'name'], 'the name is too long', `Cut it to ${MOST_ID_BYTES} bytes of UTF-8.`);
+  if (Buffer.byteLength(fold(id)) > MAX_ID_BYTES) {
+    return invalid([...specPath, 'name'], 'the name is too long', `Cut it to ${MAX_ID_BYTES} bytes of UTF-8.`);
   }
   const name = metadataName ?? id.toLowerCase().replaceAll('_', '-');
   return { is: 'resource', resource: { kind, account, name, id, spec } as Resource, specPath };

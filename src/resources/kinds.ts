@@ -5,7 +5,7 @@ import { checkCredential, credentialSchema } from './credential.js';
 import { checkDataOffering, dataOfferingSchema } from './data-offering.js';
 import { checkDataPolicy, dataPolicySchema } from './data-policy.js';
 import { checkDataSource, dataSourceSchema } from './data-source.js';
-import type { Flaw } from './flaw.js';
+import type { FieldDiagnostic } from '../common/field-diagnostic.js';
 import { checkMembership, membershipSchema } from './membership.js';
 import type { Kind, Specs } from './resource.js';
 import { checkTemplateSpec, templateSchema } from './template.js';
@@ -17,7 +17,7 @@ export interface KindDefinition<K extends Kind> {
   /** The `spec_type` of a bare Snowflake document of this kind. */
   readonly specType?: string;
   /** The rules that the schema cannot state. It sees only specs that fit the schema. */
-  check(spec: Specs[K], account: string): Flaw[];
+  check(spec: Specs[K], account: string): FieldDiagnostic[];
   id(spec: Specs[K], metadataName: string): string;
 }
 

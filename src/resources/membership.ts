@@ -1,6 +1,6 @@
 import { accountName } from '../common/names.js';
-import { ACCOUNT_FORM, closed, flag, form, listOf, optional, text, wordForm, type ValueOf } from './fields.js';
-import { repeats, type Flaw } from './flaw.js';
+import { ACCOUNT_FORM, closed, flag, form, listOf, optional, text, wordForm, type ValueOf } from '../common/fields.js';
+import { repeats, type FieldDiagnostic } from '../common/field-diagnostic.js';
 
 const id = text('<name>_<version>', wordForm(255));
 
@@ -35,7 +35,7 @@ export const membershipSchema = closed("An account's consent to a collaboration.
 export type MembershipSpec = ValueOf<typeof membershipSchema>;
 export type Share = ValueOf<typeof share>;
 
-export function checkMembership(spec: MembershipSpec): Flaw[] {
+export function checkMembership(spec: MembershipSpec): FieldDiagnostic[] {
   const shares = spec.shares ?? [];
   return [
     ...repeats(

@@ -1,5 +1,5 @@
-import { closed, columnName, lineForm, listOf, optional, text, type ValueOf } from './fields.js';
-import { repeats, type Flaw, type Path } from './flaw.js';
+import { closed, columnName, lineForm, listOf, optional, text, type ValueOf } from '../common/fields.js';
+import { repeats, type FieldDiagnostic, type Path } from '../common/field-diagnostic.js';
 
 const name = text('The name of a DataPolicy of this account.', lineForm(773));
 
@@ -59,10 +59,10 @@ export function boundColumns(bindings: PolicyBindings): [column: string, path: P
   ];
 }
 
-export function checkPolicyBindings(bindings: PolicyBindings): Flaw[] {
+export function checkPolicyBindings(bindings: PolicyBindings): FieldDiagnostic[] {
   return (['masking_policies', 'projection_policies'] as const).flatMap((field) => {
     const entries = bindings[field] ?? [];
-    const idle = entries.flatMap((entry, i): Flaw[] => {
+    const idle = entries.flatMap((entry, i): FieldDiagnostic[] => {
       if (entry.columns?.length) return [];
       const message = `${entry.name} is attached to no column, so it would protect nothing`;
       return [{ path: [field, i], message, remedy: 'List the columns that it protects under columns.' }];

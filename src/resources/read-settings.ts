@@ -1,5 +1,16 @@
 import { Type } from '@sinclair/typebox';
-import { choice, flag, form, lineForm, listOf, mapOf, optional, text, type ValueOf, type closed } from './fields.js';
+import {
+  choice,
+  flag,
+  form,
+  lineForm,
+  listOf,
+  mapOf,
+  optional,
+  text,
+  type ValueOf,
+  type closed,
+} from '../common/fields.js';
 
 /** The fields that say how files are read, wherever they lie. */
 export const readSettings = {

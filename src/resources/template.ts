@@ -13,8 +13,8 @@ import {
   text,
   version,
   type NamedSpec,
-} from './fields.js';
-import { repeats, type Flaw } from './flaw.js';
+} from '../common/fields.js';
+import { repeats, type FieldDiagnostic } from '../common/field-diagnostic.js';
 
 const parameter = closed('One argument that a runner may pass.', {
   name: text('The variable that it fills.', identifierForm(255)),
@@ -47,7 +47,7 @@ export const templateSchema = closed('A query with parameters, which runs on the
 
 export type TemplateSpec = NamedSpec<typeof templateSchema>;
 
-export function checkTemplateSpec(spec: TemplateSpec): Flaw[] {
+export function checkTemplateSpec(spec: TemplateSpec): FieldDiagnostic[] {
   return [
     ...repeats(
       'the parameter',

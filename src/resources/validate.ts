@@ -1,7 +1,7 @@
 import type { TSchema } from '@sinclair/typebox';
 import { Ajv, type DefinedError } from 'ajv';
 import { closest, listed } from '../common/names.js';
-import { pathText, type Flaw, type Path } from './flaw.js';
+import { pathText, type FieldDiagnostic, type Path } from '../common/field-diagnostic.js';
 
 const ajv = new Ajv({
   allErrors: true,
@@ -34,7 +34,7 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 }
 
 /** Every way in which `value` breaks `schema`, in a person's words. Paths start with `prefix`. */
-export function schemaFlaws(schema: TSchema, value: unknown, prefix: Path = []): Flaw[] {
+export function schemaDiagnostics(schema: TSchema, value: unknown, prefix: Path = []): FieldDiagnostic[] {
   const validate = ajv.compile(schema);
   if (validate(value)) return [];
   const errors = validate.errors as DefinedError[];
@@ -49,7 +49,7 @@ export function schemaFlaws(schema: TSchema, value: unknown, prefix: Path = []):
 }
 
 /** Of those flaws, only the fields that `schema` does not know. */
-export function unknownFields(schema: TSchema, value: unknown, prefix: Path): Flaw[] {
+export function unknownFields(schema: TSchema, value: unknown, prefix: Path): FieldDiagnostic[] {
   const validate = ajv.compile(schema);
   if (validate(value)) return [];
   return (validate.errors as DefinedError[])
@@ -86,7 +86,7 @@ function shown(value: unknown): string {
   return written.length > 60 ? `${written.slice(0, 60)}…` : written;
 }
 
-function explain(error: DefinedError, path: Path): Flaw {
+function explain(error: DefinedError, path: Path): FieldDiagnostic {
   const schema = error.parentSchema as Schema;
   const subject = pathText(path) || 'the document';
   const is = `${subject} is ${shown(error.data)}`;

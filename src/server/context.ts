@@ -1,5 +1,5 @@
-import type { Analyses, Caller } from '../analysis/analyses.js';
-import type { SourceDescription } from '../analysis/source-description.js';
+import type { Analyses, Caller } from '../query/analyses.js';
+import type { SourceDescription } from '../sources/description.js';
 import type { StateAtRevision } from '../catalog/state.js';
 import type { QueryLimits } from '../common/limits.js';
 import type { Log } from '../common/log.js';
@@ -7,23 +7,23 @@ import type { Refusal } from '../common/refusal.js';
 import type { Controller } from '../controller/loop.js';
 import type { AuditStart } from '../store/audit-log.js';
 import type { Address } from './address.js';
-import type { AuditReader } from './audit/reader.js';
-import type { Authenticator } from './authenticator.js';
-import type { Intake } from './intake.js';
+import type { AuditReader } from '../audit/reader.js';
+import type { Authenticator } from './auth/authenticator.js';
+import type { RateLimiter } from './limits/rate-limiter.js';
 import type { Metrics } from './metrics.js';
 import type { Tls } from './tls.js';
 
-/** All that a door gets of the server. */
+/** All that a listener gets of the server. */
 export interface ServerContext {
   /** Behind the limits on concurrency. It counts the metrics of queries, and cancels them when the drain's time is up. */
   readonly analyses: Analyses;
-  /** Runs a door's own work, such as a query of the system catalog, under the caller's limits on concurrency. */
+  /** Runs a listener's own work, such as a query of the system catalog, under the caller's limits on concurrency. */
   readonly withSlot: <T>(caller: Caller, work: (signal: AbortSignal) => Promise<T>) => Promise<T>;
-  /** A door waits for it before it decodes a request. */
-  readonly intake: Intake;
+  /** A listener waits for it before it decodes a request. */
+  readonly rateLimiter: RateLimiter;
   /** The one YAML document in a caller's text. `file` names it in a refusal. */
   readonly readSpec: (caller: Caller, file: string, text: string) => Promise<unknown>;
-  /** Logs a query that the door itself refuses, so that it never reaches `analyses`. It never throws. */
+  /** Logs a query that the listener itself refuses, so that it never reaches `analyses`. It never throws. */
   readonly auditRefusal: (
     caller: Caller,
     request: Pick<AuditStart, 'kind' | 'text'>,
@@ -40,7 +40,7 @@ export interface ServerContext {
   readonly authenticator: Authenticator;
   readonly controller: Pick<Controller, 'lookAgain' | 'hasLooked'>;
   readonly limits: QueryLimits;
-  /** With it, a door takes nothing in the clear. */
+  /** With it, a listener takes nothing in the clear. */
   readonly tls: Tls | undefined;
   /** Without it, there is no webhook route. */
   readonly webhookSecret?: string | undefined;
@@ -50,7 +50,7 @@ export interface ServerContext {
   readonly draining: AbortSignal;
 }
 
-export interface OpenDoor {
+export interface Listener {
   /** With the real port, where 0 was asked for. */
   readonly address: Address;
   /** Called once `draining` has fired. Stops listening, and resolves when the last connection has ended. */
@@ -59,4 +59,4 @@ export interface OpenDoor {
   destroy(): void;
 }
 
-export type OpenDoorAt = (context: ServerContext, address: Address) => Promise<OpenDoor>;
+export type Listen = (context: ServerContext, address: Address) => Promise<Listener>;

@@ -2,7 +2,7 @@ import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom
 import type { State } from '../catalog/state.js';
 import { verdictOf } from '../catalog/status.js';
 import type { ControllerOptions } from '../controller/loop.js';
-import type { Slots } from './slots.js';
+import type { Semaphore } from './limits/semaphore.js';
 
 const SECONDS = [0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 30, 60];
 
@@ -36,7 +36,7 @@ export class Metrics {
   private readonly brokenFiles = this.gauge('broken_files', 'Resource files that cannot be applied.', []);
   private readonly resources = this.gauge('resources', 'Resources in the catalog.', ['kind', 'status']);
 
-  constructor(private readonly slots: Slots) {}
+  constructor(private readonly slots: Semaphore) {}
 
   /** These hooks last as long as the process, so only a process that is the server asks for them. */
   addProcessMetrics(): void {

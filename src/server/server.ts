@@ -1,8 +1,8 @@
 import { setMaxListeners } from 'node:events';
-import { CheckerPool } from '../analysis/checkers/pool.js';
-import { openRuntime, type EngineOptions } from '../analysis/runtime.js';
-import { describeSource } from '../analysis/source-description.js';
-import { inTurns, orLate } from '../common/async.js';
+import { CheckerPool } from '../query/workers/pool.js';
+import { openRuntime, type EngineOptions } from '../query/runtime.js';
+import { describeSource } from '../sources/description.js';
+import { coalesce, withTimeout } from '../common/async.js';
 import { messageOf } from '../common/errors.js';
 import { DEFAULT_CONCURRENCY, DEFAULT_LIMITS, type QueryLimits } from '../common/limits.js';
 import type { Log } from '../common/log.js';
@@ -11,16 +11,16 @@ import { Controller, type ControllerOptions } from '../controller/loop.js';
 import type { Store } from '../store/store.js';
 import { unavailable } from '../store/unavailable.js';
 import { addressText, type Address } from './address.js';
-import { Admission } from './admission.js';
-import { AuditReader } from './audit/reader.js';
-import { Authenticator } from './authenticator.js';
-import type { OpenDoor, OpenDoorAt, ServerContext } from './context.js';
-import { createIntake } from './intake.js';
+import { QueryQueue } from './limits/query-queue.js';
+import { AuditReader } from '../audit/reader.js';
+import { Authenticator } from './auth/authenticator.js';
+import type { Listener, Listen, ServerContext } from './context.js';
+import { createRateLimiter } from './limits/rate-limiter.js';
 import { Metrics } from './metrics.js';
-import { Slots, type Concurrency } from './slots.js';
+import { Semaphore, type Concurrency } from './limits/semaphore.js';
 import type { Tls } from './tls.js';
 
-export type DoorName = 'http' | 'postgres';
+export type ListenerName = 'http' | 'postgres';
 
 /** What the server follows. */
 export interface Followed extends Pick<ControllerOptions, 'origin' | 'leadership' | 'dataRoot'> {
@@ -34,8 +34,8 @@ export interface ServerOptions extends Pick<ControllerOptions, 'allowEmpty' | 'i
   /** The caller closes it, after the server. */
   readonly store: Store;
   readonly engine: EngineOptions;
-  /** The doors to open. */
-  readonly listen: Readonly<Partial<Record<DoorName, Address>>>;
+  /** The listeners to open. */
+  readonly listen: Readonly<Partial<Record<ListenerName, Address>>>;
   readonly tls?: Tls | undefined;
   readonly webhookSecret?: string | undefined;
   readonly limits?: Partial<QueryLimits> | undefined;
@@ -46,16 +46,16 @@ export interface ServerOptions extends Pick<ControllerOptions, 'allowEmpty' | 'i
 export interface Server {
   readonly context: ServerContext;
   readonly controller: Controller;
-  readonly addresses: Readonly<Partial<Record<DoorName, Address>>>;
-  /** Resolves after the controller's first pass. Until then the doors answer `UNAVAILABLE`. */
+  readonly addresses: Readonly<Partial<Record<ListenerName, Address>>>;
+  /** Resolves after the controller's first pass. Until then the listeners answer `UNAVAILABLE`. */
   readonly ready: Promise<void>;
   /** Lets running queries finish for this many milliseconds, cancels the rest, and closes all. */
   close(drain?: number): Promise<void>;
 }
 
-const DOORS: Partial<Record<DoorName, () => Promise<OpenDoorAt>>> = {
-  http: async () => (await import('./http/door.js')).openHttpDoor,
-  postgres: async () => (await import('./postgres/door.js')).openPostgresDoor,
+const LISTENERS: Partial<Record<ListenerName, () => Promise<Listen>>> = {
+  http: async () => (await import('./http/listener.js')).listenHttp,
+  postgres: async () => (await import('./postgres/listener.js')).listenPostgres,
 };
 
 /** No account can hold them all. */
@@ -67,14 +67,14 @@ const FAREWELL_MS = 1000;
 export async function startServer(options: ServerOptions): Promise<Server> {
   const { store, log, tls, interval } = options;
   const limits = { ...DEFAULT_LIMITS, ...options.limits };
-  const slots = new Slots({ ...DEFAULT_CONCURRENCY, ...options.concurrency });
+  const slots = new Semaphore({ ...DEFAULT_CONCURRENCY, ...options.concurrency });
   const metrics = new Metrics(slots);
   const followed = await options.follow(metrics);
   const onFailure = (auditId: string, error: unknown): void =>
     log.error(`A query failed: ${messageOf(error)}`, { auditId });
   const onCrash = (cause: string): void => log.error(`A process that checks queries ended: ${cause}`);
   const checkers = new CheckerPool({ limits, memoryLimit: options.engine.memoryLimit, onCrash });
-  const spareSlots = new Slots(SPARE_ENGINES);
+  const spareSlots = new Semaphore(SPARE_ENGINES);
   const runtime = await openRuntime({
     ...options.engine,
     ...followed.engine,
@@ -91,7 +91,7 @@ export async function startServer(options: ServerOptions): Promise<Server> {
   const draining = drain.signal;
   setMaxListeners(0, draining);
   const caughtUp = (): Promise<void> => controller.caughtUp();
-  const admission = new Admission({
+  const queryQueue = new QueryQueue({
     ...runtime,
     store,
     slots,
@@ -103,12 +103,12 @@ export async function startServer(options: ServerOptions): Promise<Server> {
   });
   const state = stateReader(store, controller, log);
   const context: ServerContext = {
-    analyses: admission,
-    withSlot: (caller, work) => admission.check(caller, work),
-    intake: createIntake(),
+    analyses: queryQueue,
+    withSlot: (caller, work) => queryQueue.check(caller, work),
+    rateLimiter: createRateLimiter(),
     readSpec: (caller, file, text) =>
-      admission.check(caller, (signal) => checkers.readSpec(caller.account, file, text, signal)),
-    auditRefusal: admission.auditRefusal,
+      queryQueue.check(caller, (signal) => checkers.readSpec(caller.account, file, text, signal)),
+    auditRefusal: queryQueue.auditRefusal,
     async describeSource(account, name) {
       const { resources, ...head } = await state();
       return describeSource(runtime.sources, { ...head, resources: resources.values() }, { account, name });
@@ -123,36 +123,36 @@ export async function startServer(options: ServerOptions): Promise<Server> {
     ...{ state, controller, limits, tls, log, metrics, draining },
   };
 
-  const doors = new Map<DoorName, OpenDoor>();
+  const listeners = new Map<ListenerName, Listener>();
   const renewing = tls && setInterval(() => renew(tls, log), interval);
   let closing: Promise<void> | undefined;
   async function close(patience: number): Promise<void> {
     drain.abort();
     clearInterval(renewing);
-    const closed = Promise.all([...doors.values()].map((door) => door.close()));
+    const closed = Promise.all([...listeners.values()].map((listener) => listener.close()));
     // The controller stays until the last query has ended, so that access can still be taken away.
-    await orLate(closed, patience);
-    admission.cancelAll();
-    await orLate(closed, FAREWELL_MS);
-    for (const door of doors.values()) door.destroy();
-    await orLate(admission.idle(), FAREWELL_MS);
+    await withTimeout(closed, patience);
+    queryQueue.cancelAll();
+    await withTimeout(closed, FAREWELL_MS);
+    for (const listener of listeners.values()) listener.destroy();
+    await withTimeout(queryQueue.idle(), FAREWELL_MS);
     await controller.stop();
     await Promise.all([runtime.close(), checkers.close()]);
   }
 
   try {
     for (const name of ['http', 'postgres'] as const) {
-      const [address, load] = [options.listen[name], DOORS[name]];
+      const [address, load] = [options.listen[name], LISTENERS[name]];
       if (!address || !load) continue;
-      const door = await (await load())(context, address);
-      doors.set(name, door);
-      log.info('Listening', { door: name, address: addressText(door.address), tls: tls !== undefined });
+      const listener = await (await load())(context, address);
+      listeners.set(name, listener);
+      log.info('Listening', { door: name, address: addressText(listener.address), tls: tls !== undefined });
     }
   } catch (error) {
     await close(0);
     throw error;
   }
-  const addresses = Object.fromEntries([...doors].map(([name, { address }]) => [name, address]));
+  const addresses = Object.fromEntries([...listeners].map(([name, { address }]) => [name, address]));
   return {
     context,
     controller,
@@ -164,7 +164,7 @@ export async function startServer(options: ServerOptions): Promise<Server> {
 
 function stateReader(store: Store, controller: Controller, log: Log): Store['load'] {
   let isFailing = false;
-  const load = inTurns(async () => {
+  const load = coalesce(async () => {
     try {
       const state = await store.load();
       isFailing = false;

@@ -27,7 +27,7 @@ export function joinRefusal({ name, owner }: { readonly name: string; readonly o
 type Advice = (args: readonly Cell[], backend: Backend) => string | Promise<string>;
 
 /** YAML is slow to write, so a spec with more is not repeated in a hint. */
-const MOST_VALUES = 2000;
+const MAX_VALUES = 2000;
 
 function valuesIn(value: unknown): number {
   const parts: unknown[] = typeof value === 'object' && value !== null ? Object.values(value) : [];
@@ -39,19 +39,19 @@ function register(kind: string): Advice {
   return async (args, backend) => {
     const given = args.find((one) => typeof one === 'string' && one.includes(':'));
     const spec = typeof given === 'string' ? await specOf(given, backend) : undefined;
-    if (!isRecord(spec) || valuesIn(spec) > MOST_VALUES) return `Commit a ${kind} that holds the spec.`;
+    if (!isRecord(spec) || valuesIn(spec) > MAX_VALUES) return `Commit a ${kind} that holds the spec.`;
     const id = [spec.name, kind === 'Collaboration' ? undefined : spec.version];
     return resource(kind, id.filter((part) => ['string', 'number'].includes(typeof part)).join('_'), spec);
   };
 }
 
-const MOST_RUNNERS = 100;
+const MAX_RUNNERS = 100;
 
 function add(where: string, fields: (id: Cell, accounts: readonly Cell[]) => object): Advice {
   return ([, id, aliases]) => {
     const accounts = [aliases ?? '<alias>']
       .flat()
-      .slice(0, MOST_RUNNERS)
+      .slice(0, MAX_RUNNERS)
       .map((one) => `<the account of ${typeof one === 'string' ? one : '?'}>`);
     return `${where}:\n${yaml(fields(typeof id === 'string' ? id : '<id>', accounts))}`;
   };

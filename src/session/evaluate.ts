@@ -3,7 +3,7 @@ import { Refusal } from '../common/refusal.js';
 import { collect, type Cell, type Table, type TableStream } from '../common/table.js';
 import type { ParameterValue } from '../sql/parameters.js';
 import type { Term } from './terms.js';
-import { MOST_CHARACTERS, textOf } from './variables.js';
+import { MAX_CHARACTERS, textOf } from './variables.js';
 
 /** What terms are worked out against. */
 export interface Scope {
@@ -44,13 +44,13 @@ export async function scalarOf(term: Term, scope: Scope): Promise<ParameterValue
   throw invalid(`$${term.name} has no value.`, 'Bind a value to it, or SET it earlier in the script.', term.at);
 }
 
-const MOST_JSON_VALUES = 100_000;
+const MAX_JSON_VALUES = 100_000;
 
 export function parseJson(text: string): Cell {
   let values = 0;
   const checked = (_: string, value: unknown): unknown => {
-    if (++values > MOST_JSON_VALUES) {
-      const message = `An argument is past the limit of ${MOST_JSON_VALUES} values.`;
+    if (++values > MAX_JSON_VALUES) {
+      const message = `An argument is past the limit of ${MAX_JSON_VALUES} values.`;
       throw new Refusal('LIMIT_EXCEEDED', message, 'Join a long list of values as a local offering.');
     }
     if (typeof value !== 'number' || Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value;
@@ -69,8 +69,8 @@ export async function argumentsOf(terms: readonly Term[], scope: Scope): Promise
   let size = 0;
   const valueOf = async (term: Term): Promise<ParameterValue> => {
     const value = await scalarOf(term, scope);
-    if ((size += textOf(value)?.length ?? 0) <= MOST_CHARACTERS) return value;
-    const message = `The arguments are longer than the limit of ${MOST_CHARACTERS} characters.`;
+    if ((size += textOf(value)?.length ?? 0) <= MAX_CHARACTERS) return value;
+    const message = `The arguments are longer than the limit of ${MAX_CHARACTERS} characters.`;
     throw new Refusal('LIMIT_EXCEEDED', message, 'Join a long list of values as a local offering.');
   };
   const values: Cell[] = [];

@@ -14,7 +14,7 @@ export type Term =
   /** Anything else, which the query path works out. */
   | { readonly kind: 'expression'; readonly sql: string };
 
-const MOST_LEVELS = 50;
+const MAX_LEVELS = 50;
 const CONSTANTS = new Map([
   ['null', null],
   ['true', true],
@@ -71,7 +71,7 @@ function readObject(cursor: Cursor, level: number): Term[] {
 export function readTerm(cursor: Cursor, level = 0): Term {
   const first = cursor.peek();
   if (!first || endsTerm(first)) throw cursor.unexpected();
-  if (level > MOST_LEVELS) throw tooDeep(MOST_LEVELS, first.start).locate(cursor.sql);
+  if (level > MAX_LEVELS) throw tooDeep(MAX_LEVELS, first.start).locate(cursor.sql);
   if (cursor.take('[') || cursor.take('array', '[')) return { kind: 'array', items: readTerms(cursor, ']', level) };
   if (cursor.take('{')) return { kind: 'object', items: readObject(cursor, level) };
   const built = BUILDERS.get(keywordOf(first));

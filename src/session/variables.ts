@@ -6,8 +6,8 @@ import { textTable, type Parameters } from './backend.js';
 import { parameterName } from './terms.js';
 import type { Table } from '../common/table.js';
 
-const MOST_VARIABLES = 1000;
-export const MOST_CHARACTERS = 1_000_000;
+const MAX_VARIABLES = 1000;
+export const MAX_CHARACTERS = 1_000_000;
 
 export function textOf(value: ParameterValue): string | null {
   return value === null ? null : typeof value === 'object' ? value.text : String(value);
@@ -33,8 +33,8 @@ export class Variables {
   /** Sets all or none. */
   set(entries: readonly (readonly [string, ParameterValue])[]): void {
     const next = new Map([...this.values, ...entries]);
-    if (next.size > MOST_VARIABLES || charactersOf(next) > MOST_CHARACTERS) {
-      const message = `A session is limited to ${MOST_VARIABLES} variables and ${MOST_CHARACTERS} characters in all.`;
+    if (next.size > MAX_VARIABLES || charactersOf(next) > MAX_CHARACTERS) {
+      const message = `A session is limited to ${MAX_VARIABLES} variables and ${MAX_CHARACTERS} characters in all.`;
       throw new Refusal('LIMIT_EXCEEDED', message, 'UNSET those that you no longer need.');
     }
     this.values = next;

@@ -1,9 +1,9 @@
 import type { Knex } from 'knex';
-import type { AccessChange } from '../catalog/history.js';
+import type { LoggedAccessChange } from '../catalog/history.js';
 import { CHANGES, COMMITS } from './tables.js';
 
 /** Every logged change of a link or of a runner's templates, oldest first. */
-export async function readAccessChanges(db: Knex): Promise<AccessChange[]> {
+export async function readAccessChanges(db: Knex): Promise<LoggedAccessChange[]> {
   const rows = await db({ change: CHANGES })
     .join({ commit: COMMITS }, 'commit.serial', 'change.serial')
     .whereIn('subject', ['link', 'template'])
@@ -22,6 +22,6 @@ export async function readAccessChanges(db: Knex): Promise<AccessChange[]> {
       ],
     );
   return rows.map(
-    (row) => ({ ...row, serial: Number(row.serial), value: JSON.parse(row.value) as unknown }) as AccessChange,
+    (row) => ({ ...row, serial: Number(row.serial), value: JSON.parse(row.value) as unknown }) as LoggedAccessChange,
   );
 }

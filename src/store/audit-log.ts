@@ -1,7 +1,7 @@
 import type { CollaborationId } from '../catalog/access.js';
 import type { ErrorCode } from '../common/refusal.js';
 
-export type Door = 'cli' | 'http' | 'postgres';
+export type Protocol = 'cli' | 'http' | 'postgres';
 
 export interface AuditedDataset {
   readonly provider: string;
@@ -21,7 +21,7 @@ export interface AuditStart {
   /** ISO 8601, in UTC. */
   readonly startedAt: string;
   readonly account: string;
-  readonly door: Door;
+  readonly protocol: Protocol;
   readonly revision: string;
   readonly collaboration: CollaborationId | null;
   readonly kind: 'query' | 'run';

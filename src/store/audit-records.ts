@@ -40,7 +40,8 @@ export interface Count {
 /** PostgreSQL gives a bigint as text. */
 type Whole = number | string;
 
-interface EntryRow extends Pick<AuditStart, 'id' | 'account' | 'door' | 'revision' | 'kind'> {
+interface EntryRow extends Pick<AuditStart, 'id' | 'account' | 'revision' | 'kind'> {
+  readonly door: AuditStart['protocol'];
   readonly started_at: string;
   readonly details: string;
   readonly outcome: AuditEnd['outcome'] | null;
@@ -157,8 +158,8 @@ export class AuditRecords {
 }
 
 function recordOf(row: EntryRow): AuditRecord {
-  const { id, started_at, account, door, revision, kind, outcome, row_count, milliseconds } = row;
+  const { id, started_at, account, door: protocol, revision, kind, outcome, row_count, milliseconds } = row;
   const details = JSON.parse(row.details) as Pick<AuditStart, 'collaboration' | 'text' | 'arguments' | 'datasets'>;
   const end = outcome && { outcome, rows: Number(row_count), milliseconds: Number(milliseconds) };
-  return { ...details, id, startedAt: started_at, account, door, revision, kind, end };
+  return { ...details, id, startedAt: started_at, account, protocol, revision, kind, end };
 }

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Knex } from 'knex';
 import { agreementKey } from '../catalog/catalog.js';
-import { inTurns } from '../common/async.js';
+import { coalesce } from '../common/async.js';
 import { keyBy } from '../common/collections.js';
 import { withoutTokens } from '../common/without-tokens.js';
 import { commitGroup } from './audit-commit.js';
@@ -11,9 +11,12 @@ function endColumns(end: AuditEnd | undefined): object {
   return { outcome: end?.outcome ?? null, row_count: end?.rows ?? null, milliseconds: end?.milliseconds ?? null };
 }
 
-function entryRow({ id, startedAt, account, door, revision, kind, ...details }: AuditStart, end?: AuditEnd): object {
+function entryRow(
+  { id, startedAt, account, protocol, revision, kind, ...details }: AuditStart,
+  end?: AuditEnd,
+): object {
   const collaboration = details.collaboration && agreementKey(details.collaboration);
-  const entry = { id, started_at: startedAt, account, door, revision, kind, collaboration };
+  const entry = { id, started_at: startedAt, account, door: protocol, revision, kind, collaboration };
   return { ...entry, details: withoutTokens(JSON.stringify(details)), ...endColumns(end) };
 }
 
@@ -38,7 +41,7 @@ export function auditWriter(db: Knex): AuditWriter {
   const finished: [string, AuditEnd][] = [];
   let gathering: Promise<void> | undefined;
 
-  const write = inTurns(async () => {
+  const write = coalesce(async () => {
     await nextTurn();
     gathering = undefined;
     const [starts, ends] = [begun.splice(0), finished.splice(0)];

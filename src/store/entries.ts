@@ -3,18 +3,20 @@ import { EMPTY_STATE, type State } from '../catalog/state.js';
 import { paired, sameJson } from '../common/collections.js';
 import { chunks, ENTRIES } from './tables.js';
 
-/** Each map of a `State` is a section of rows. These names are stored. */
-const SECTIONS = [
-  'resources',
-  'conditions',
-  'agreements',
-  'rooms',
-  'registrations',
-  'standings',
-  'approved',
-] as const satisfies readonly (keyof State)[];
+/** Each map of a `State` is a section of rows, which is stored under this name. */
+export const SECTIONS = {
+  resources: 'resources',
+  conditions: 'conditions',
+  agreements: 'agreements',
+  participations: 'rooms',
+  registrations: 'registrations',
+  memberStatuses: 'standings',
+  approved: 'approved',
+} as const satisfies Record<keyof State, string>;
 
-export type Section = (typeof SECTIONS)[number];
+const FIELDS = Object.keys(SECTIONS) as (keyof State)[];
+
+export type Section = (typeof SECTIONS)[keyof State];
 
 export interface Entry {
   readonly section: Section;
@@ -25,15 +27,15 @@ export interface Entry {
 }
 
 export function changedEntries(before: State, after: State): Entry[] {
-  return SECTIONS.flatMap((section) =>
-    [...paired<string, unknown>(before[section], after[section])]
+  return FIELDS.flatMap((field) =>
+    [...paired<string, unknown>(before[field], after[field])]
       .filter(([, was, is]) => !sameJson(was, is))
-      .map(([key, , is]) => ({ section, key, value: is === undefined ? null : JSON.stringify(is) })),
+      .map(([key, , is]) => ({ section: SECTIONS[field], key, value: is === undefined ? null : JSON.stringify(is) })),
   );
 }
 
 export async function writeEntries(db: Knex, entries: readonly Entry[]): Promise<void> {
-  for (const section of SECTIONS) {
+  for (const section of Object.values(SECTIONS)) {
     const keys = entries.filter((entry) => entry.section === section && entry.value === null).map(({ key }) => key);
     for (const some of chunks(keys)) await db(ENTRIES).where({ section }).whereIn('key', some).delete();
   }
@@ -45,9 +47,9 @@ export async function writeEntries(db: Knex, entries: readonly Entry[]): Promise
 
 /** Sorts here, since the two databases order text differently. */
 export function stateOf(entries: readonly Entry[]): State {
-  const sections = new Map(SECTIONS.map((section) => [section, new Map<string, unknown>()]));
+  const sections = new Map(FIELDS.map((field) => [SECTIONS[field], new Map<string, unknown>()]));
   for (const { section, key, value } of entries.toSorted((a, b) => (a.key < b.key ? -1 : 1))) {
     if (value !== null) sections.get(section)?.set(key, JSON.parse(value));
   }
-  return { ...EMPTY_STATE, ...Object.fromEntries(sections) };
+  return { ...EMPTY_STATE, ...Object.fromEntries(FIELDS.map((field) => [field, sections.get(SECTIONS[field])])) };
 }

@@ -2,16 +2,16 @@ import type { Knex } from 'knex';
 import type { Access, AccessReader } from '../catalog/access.js';
 import { agreementKey, memberKey } from '../catalog/catalog.js';
 import type { Change } from '../catalog/diff.js';
-import type { AccessChange } from '../catalog/history.js';
-import type { Standing } from '../catalog/standing.js';
+import type { LoggedAccessChange } from '../catalog/history.js';
+import type { MemberStatus } from '../catalog/member-status.js';
 import type { Staleness, State, StateAtRevision } from '../catalog/state.js';
-import { present } from '../common/errors.js';
+import { assertDefined } from '../common/errors.js';
 import type { OperatorSettings } from '../common/operator-settings.js';
 import { readAccessChanges } from './access-changes.js';
 import type { AuditWriter } from './audit-log.js';
 import { AuditRecords } from './audit-records.js';
 import { auditWriter } from './audit-writer.js';
-import { changedEntries, stateOf, writeEntries, type Entry } from './entries.js';
+import { changedEntries, SECTIONS, stateOf, writeEntries, type Entry } from './entries.js';
 import { isSqlite, withDriver } from './sqlite-driver.js';
 import { CHANGES, chunks, COMMITS, ENTRIES, HEAD, SETTINGS } from './tables.js';
 import { unavailable } from './unavailable.js';
@@ -75,11 +75,16 @@ export class Store implements AccessReader {
   async accessOf(account: string): Promise<Access> {
     const known = this.accessByAccount.get(account);
     if (known && known.revisionSerial === Number((await this.head()).revision_serial)) return known.access;
-    const { head, state } = await this.read({ section: 'rooms', account });
+    const { head, state } = await this.read({ section: SECTIONS.participations, account });
     const revisionSerial = Number(head.revision_serial);
     const latest = this.accessByAccount.get(account);
     if (latest?.revisionSerial === revisionSerial) return latest.access;
-    const access = { account, revision: head.revision, dataRoot: head.data_root, rooms: [...state.rooms.values()] };
+    const access = {
+      account,
+      revision: head.revision,
+      dataRoot: head.data_root,
+      participations: [...state.participations.values()],
+    };
     this.accessByAccount.set(account, { revisionSerial, access });
     return access;
   }
@@ -116,7 +121,7 @@ export class Store implements AccessReader {
       changes.length > 0 ||
       dataRoot !== base.dataRoot ||
       (revision ?? base.revision) !== base.revision ||
-      entries.some(({ section }) => section === 'rooms');
+      entries.some(({ section }) => section === SECTIONS.participations);
     if (!revises && entries.length === 0) {
       await this.checkFence(this.db);
       return Number((await this.head()).serial) === base.serial ? base : undefined;
@@ -159,9 +164,13 @@ export class Store implements AccessReader {
     });
   }
 
-  /** Replaces one standing, unless it is no longer `from`. The revision stays. */
-  async advance(from: Standing, to: Standing): Promise<boolean> {
-    const row = { section: 'standings', key: memberKey(from.account, from.collaboration), value: JSON.stringify(from) };
+  /** Replaces one member status, unless it is no longer `from`. The revision stays. */
+  async advance(from: MemberStatus, to: MemberStatus): Promise<boolean> {
+    const row = {
+      section: SECTIONS.memberStatuses,
+      key: memberKey(from.account, from.collaboration),
+      value: JSON.stringify(from),
+    };
     return this.db.transaction(async (transaction) => {
       await transaction(HEAD).increment('serial'); // first, so that all writers lock in one order
       await this.checkFence(transaction);
@@ -175,7 +184,7 @@ export class Store implements AccessReader {
 
   /** `term` counts the elections of a leader, and `identity` tells this state from any other. */
   async rule(): Promise<Rule> {
-    return present(await this.db(HEAD).first<Rule | undefined>('term', 'identity'), "the state's head");
+    return assertDefined(await this.db(HEAD).first<Rule | undefined>('term', 'identity'), "the state's head");
   }
 
   /** Begins the term after `last`, and so deposes every earlier leader. False if another already has. */
@@ -188,7 +197,7 @@ export class Store implements AccessReader {
     return new Store(this.db, term);
   }
 
-  accessChanges(): Promise<AccessChange[]> {
+  accessChanges(): Promise<LoggedAccessChange[]> {
     return readAccessChanges(this.db);
   }
 
@@ -210,7 +219,7 @@ export class Store implements AccessReader {
     const reading = isSqlite(this.db)
       ? withDriver(this.db, (connection) => connection.prepare<[], Head>(`SELECT * FROM ${HEAD}`).get())
       : this.db(HEAD).first<Head | undefined>();
-    return present(await reading.catch(unavailable), "the state's head");
+    return assertDefined(await reading.catch(unavailable), "the state's head");
   }
 
   /** One statement, so that head and entries are of one moment at any isolation level. */
@@ -232,7 +241,7 @@ export class Store implements AccessReader {
         'value',
       )
       .catch(unavailable);
-    return { head: present(rows[0], "the state's head"), state: stateOf(rows) };
+    return { head: assertDefined(rows[0], "the state's head"), state: stateOf(rows) };
   }
 }
 

@@ -1,7 +1,7 @@
 import { closest, listed } from '../common/names.js';
 import type { TemplateSpec } from '../resources/template.js';
-import { argumentFault, quoted, TemplateFault } from './fault.js';
-import type { Budget } from './jinja/budget.js';
+import { argumentError, quoted, TemplateError } from './errors.js';
+import type { RenderLimit } from './jinja/render-limit.js';
 import type { Program } from './jinja/syntax.js';
 import { Text } from './jinja/text.js';
 import { bounded, isNumber, kindOf, membersOf, Missing, numberOf, type Value } from './jinja/values.js';
@@ -37,18 +37,18 @@ const FITS: Record<NonNullable<Parameter['type']>, (value: Value) => boolean> = 
 function numberValue(raw: number): bigint | number {
   if (Number.isSafeInteger(raw)) return BigInt(raw);
   if (Number.isFinite(raw) && !Number.isInteger(raw)) return raw;
-  throw argumentFault('The number is too large to be read exactly.', 'Write it as a string, in quotes.');
+  throw argumentError('The number is too large to be read exactly.', 'Write it as a string, in quotes.');
 }
 
 /** `from` names the argument, and is absent for what the template's author wrote. */
-function valueOf(raw: unknown, from: string | undefined, budget: Budget): Given {
+function valueOf(raw: unknown, from: string | undefined, budget: RenderLimit): Given {
   return budget.nested(() => {
     if (raw === null || typeof raw === 'boolean') return raw;
     if (typeof raw === 'string') return Text.of(raw, from);
     if (typeof raw === 'bigint') return bounded(raw);
     if (typeof raw === 'number') return numberValue(raw);
     if (Array.isArray(raw)) return raw.map((item) => valueOf(item, from, budget));
-    if (typeof raw !== 'object') throw argumentFault('It is not a JSON value.', 'Give a JSON value.');
+    if (typeof raw !== 'object') throw argumentError('It is not a JSON value.', 'Give a JSON value.');
     return membersOf(Object.entries(raw).map(([key, item]) => [Text.of(key, from), valueOf(item, from, budget)]));
   });
 }
@@ -57,8 +57,8 @@ function named(name: string, read: () => Given): Given {
   try {
     return read();
   } catch (error) {
-    if (!(error instanceof TemplateFault)) throw error;
-    throw argumentFault(`${quoted(name)} cannot be used. ${error.message}`, error.remedy);
+    if (!(error instanceof TemplateError)) throw error;
+    throw argumentError(`${quoted(name)} cannot be used. ${error.message}`, error.remedy);
   }
 }
 
@@ -71,11 +71,11 @@ function typed({ name, type }: Parameter, value: Given): Given {
   const wantsNumber = type === 'integer' || type === 'number';
   if (wantsNumber && isLongInteger(value)) return named(name, () => numberOf(value.value) ?? null);
   if (type === undefined || FITS[type](value)) return value;
-  throw argumentFault(`${name} must be of the type ${type}, but is ${kindOf(value)}.`, 'Give a value of that type.');
+  throw argumentError(`${name} must be of the type ${type}, but is ${kindOf(value)}.`, 'Give a value of that type.');
 }
 
 /** The value of a parameter that a run leaves out. */
-export function defaultOf(parameter: Parameter, budget: Budget): Value {
+export function defaultOf(parameter: Parameter, budget: RenderLimit): Value {
   if (parameter.default === undefined) return new Missing(parameter.name, true);
   const value = named(parameter.name, () => valueOf(parameter.default, undefined, budget));
   return value === null ? value : typed(parameter, value);
@@ -87,16 +87,16 @@ function checkNames(names: readonly string[], spec: TemplateSpec, program: Progr
     known.delete(reserved);
     if (!names.includes(reserved)) continue;
     const remedy = 'Name views under view_mappings.source_tables and local_view_mappings.my_tables.';
-    throw argumentFault(`${reserved} is reserved, and cannot be given there.`, remedy);
+    throw argumentError(`${reserved} is reserved, and cannot be given there.`, remedy);
   }
   const seen = new Set<string>();
   for (const name of names) {
-    if (seen.has(name)) throw argumentFault(`${name} is given twice.`, 'Give it as one argument or as one view.');
+    if (seen.has(name)) throw argumentError(`${name} is given twice.`, 'Give it as one argument or as one view.');
     seen.add(name);
     if (known.has(name)) continue;
     const guess = closest(name, known);
     const takes = known.size > 0 ? `It takes ${listed([...known])}.` : 'It takes no arguments.';
-    throw argumentFault(
+    throw argumentError(
       `The template neither declares nor uses ${quoted(name)}.`,
       guess ? `Did you mean ${guess}?` : takes,
     );
@@ -104,7 +104,12 @@ function checkNames(names: readonly string[], spec: TemplateSpec, program: Progr
 }
 
 /** Checks what a run gives against what the template declares and uses, and returns the template's variables. */
-export function variablesOf(spec: TemplateSpec, program: Program, inputs: Inputs, budget: Budget): Map<string, Value> {
+export function variablesOf(
+  spec: TemplateSpec,
+  program: Program,
+  inputs: Inputs,
+  budget: RenderLimit,
+): Map<string, Value> {
   const entries = [...inputs.namedViews, ...Object.entries(inputs.arguments)];
   checkNames(
     entries.map(([name]) => name),
@@ -124,7 +129,7 @@ export function variablesOf(spec: TemplateSpec, program: Program, inputs: Inputs
   }
   if (missing.length > 0) {
     const message = `${listed(missing)} ${missing.length > 1 ? 'are' : 'is'} required, and missing.`;
-    throw argumentFault(
+    throw argumentError(
       message,
       'Add what is missing to template_configuration. `anteroom get templates` lists the parameters.',
     );

@@ -1,14 +1,13 @@
+import type { Diagnostic } from '../common/diagnostic.js';
 import type { TemplateSpec } from '../resources/template.js';
 import { keywordOf, tokenize } from '../sql/text/lexer.js';
 import { defaultOf, VIEW_LISTS } from './arguments.js';
-import { TemplateFault } from './fault.js';
-import { Budget } from './jinja/budget.js';
+import { TemplateError } from './errors.js';
+import { RenderLimit } from './jinja/render-limit.js';
 import { parseTemplate } from './jinja/parse.js';
 import type { Program } from './jinja/syntax.js';
 
-export interface TemplateProblem {
-  readonly message: string;
-  readonly remedy: string;
+export interface TemplateDiagnostic extends Diagnostic {
   /** Within the template's text, from 1. */
   readonly line: number;
 }
@@ -23,12 +22,12 @@ function refuseScript({ body }: Program): void {
       if (!['begin', 'declare'].includes(keywordOf(token))) return;
       const line = statement.line + statement.text.slice(0, token.start).split('\n').length - 1;
       const remedy = 'Write one SELECT, with a CTE for each step.';
-      throw new TemplateFault('UNSUPPORTED_SQL', 'A script template is not supported.', remedy, line);
+      throw new TemplateError('UNSUPPORTED_SQL', 'A script template is not supported.', remedy, line);
     }
   }
 }
 
-/** The template's text, parsed once. Throws a `TemplateFault`. */
+/** The template's text, parsed once. Throws a `TemplateError`. */
 export function programOf(spec: TemplateSpec): Program {
   let program = programs.get(spec);
   if (!program) {
@@ -39,19 +38,19 @@ export function programOf(spec: TemplateSpec): Program {
   return program;
 }
 
-function problemsOf(check: () => unknown, prefix = ''): TemplateProblem[] {
+function problemsOf(check: () => unknown, prefix = ''): TemplateDiagnostic[] {
   try {
     check();
     return [];
   } catch (error) {
-    if (!(error instanceof TemplateFault)) throw error;
+    if (!(error instanceof TemplateError)) throw error;
     return [{ message: prefix + error.message, remedy: error.remedy, line: error.line ?? 1 }];
   }
 }
 
 /** What is wrong with a template whatever its arguments: the first mistake in its text, and each bad default. */
-export function checkTemplate(spec: TemplateSpec): TemplateProblem[] {
-  const budget = new Budget();
+export function checkTemplate(spec: TemplateSpec): TemplateDiagnostic[] {
+  const budget = new RenderLimit();
   const parameters = (spec.parameters ?? []).filter(({ name }) => !VIEW_LISTS.has(name));
   return [
     ...problemsOf(() => programOf(spec)),

@@ -19,7 +19,7 @@ function columnsOf(resource: object) {
     shop: [source(), threshold(5), resource, collaboration('shop', { ann: { shop: ['people_V1'] } })],
     ann: [membership('shop')],
   });
-  return [...catalog.rooms.values()].flatMap(({ links }) => links)[0].dataset.columns.map(({ name }) => name);
+  return [...catalog.participations.values()].flatMap(({ links }) => links)[0].dataset.columns.map(({ name }) => name);
 }
 
 describe("a dataset's column_order", () => {

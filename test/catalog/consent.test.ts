@@ -22,7 +22,7 @@ const base = {
   run: [membership('own')],
 };
 const roomOf = (files, account = 'run', owner = 'own') =>
-  resolved({ ...base, ...files }).catalog.rooms.get(`${account}/${owner}/room`);
+  resolved({ ...base, ...files }).catalog.participations.get(`${account}/${owner}/room`);
 const views = (room) => room.links.map(({ templateView }) => templateView);
 const approvals = (files, account = 'run') => roomOf(files, account).templates.map(({ approvedBy }) => approvedBy);
 const ready = (files, key) => resolved({ ...base, ...files }).catalog.conditions.get(key);

@@ -21,7 +21,7 @@ async function after(...folders) {
     ({ state } = await propose(snapshot, state, inspection()));
     expect((await propose(snapshot, state, inspection())).state).to.deep.equal(state);
   }
-  const size = state.rooms.get('run/own/room')?.links[0]?.dataset.freeformPolicies.aggregation.minGroupSize;
+  const size = state.participations.get('run/own/room')?.links[0]?.dataset.freeformPolicies.aggregation.minGroupSize;
   return { size, reason: (key) => state.conditions.get(key)?.[0].reason };
 }
 

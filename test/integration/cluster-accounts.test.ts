@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect } from 'chai';
-import { secretsInCluster } from '../../src/controller/cluster/secrets.js';
+import { secretsInCluster } from '../../src/kubernetes/secrets.js';
 import { REPOSITORY, type TestCluster } from '../support/cluster.js';
 import { startPostgres } from '../support/postgres.js';
 import { extensionDirectory } from '../support/remote-sources.js';

@@ -13,7 +13,7 @@ describe('deletion in a cluster', () => {
   withDemo((...demo) => ([cluster, replica, token] = demo));
 
   const phases = async (owner = 'acme-provider') =>
-    [...(await replica.stored()).standings.values()]
+    [...(await replica.stored()).memberStatuses.values()]
       .filter(({ collaboration }) => collaboration.owner === owner)
       .map(({ phase }) => phase);
   const emptied = () => eventually(async () => (await replica.stored()).resources.size === 0);

@@ -1,8 +1,8 @@
 import { expect } from 'chai';
 import pg from 'pg';
-import { Election } from '../../src/controller/cluster/election.js';
+import { Election } from '../../src/kubernetes/election.js';
 import { reconcile } from '../../src/controller/reconcile.js';
-import { clusterOrigin } from '../../src/origins/cluster/origin.js';
+import { clusterOrigin } from '../../src/kubernetes/origin.js';
 import { openStore } from '../../src/store/open.js';
 import { Deposed } from '../../src/store/store.js';
 import { CHANGES } from '../../src/store/tables.js';

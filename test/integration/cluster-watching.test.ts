@@ -1,7 +1,7 @@
 import { expect } from 'chai';
-import { withFinalizers } from '../../src/origins/cluster/finalizer.js';
-import { listObjects } from '../../src/origins/cluster/objects.js';
-import { clusterOrigin } from '../../src/origins/cluster/origin.js';
+import { withFinalizers } from '../../src/kubernetes/finalizer.js';
+import { listObjects } from '../../src/kubernetes/objects.js';
+import { clusterOrigin } from '../../src/kubernetes/origin.js';
 import { type ApiProxy, startApiProxy } from '../support/api-proxy.js';
 import { eventually, SILENT, type TestCluster } from '../support/cluster.js';
 import { applyDemo, object, Replica, requireJoin } from '../support/replica.js';

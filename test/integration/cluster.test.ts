@@ -46,7 +46,7 @@ describe('a clean room in a cluster', () => {
       const { resources } = await folderOrigin(folder).read();
       const { catalog } = resolve(resources.map(({ resource }) => resource));
       const stored = await replica.stored();
-      expect(stored.rooms.size).to.be.greaterThan(1);
+      expect(stored.participations.size).to.be.greaterThan(1);
       for (const part of ['resources', 'conditions', 'agreements', 'rooms']) {
         // The demo's kustomization adds column_order to a resource. The order that results is compared, in `rooms`.
         const kept = (key, value) => (key === 'column_order' ? undefined : value);

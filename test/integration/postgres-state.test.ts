@@ -62,7 +62,7 @@ describe('the store on PostgreSQL', () => {
     } finally {
       await postgres.resume();
     }
-    expect((await store.accessOf('run')).rooms).to.deep.equal([]);
+    expect((await store.accessOf('run')).participations).to.deep.equal([]);
     await store.close();
   });
 

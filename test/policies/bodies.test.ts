@@ -26,8 +26,8 @@ describe('a policy’s body', () => {
     [ROWS, "NOT coalesce(regexp_matches(address, '('), FALSE)", 'pattern'],
   ]) {
     it(`closes the dataset if it is ${body}`, async () => {
-      const { faults } = await room.edit(FILE, replaced, JSON.stringify(body)).tryApply();
-      expect(faults.map(({ message }) => message).join('\n')).to.include(cause);
+      const { diagnostics } = await room.edit(FILE, replaced, JSON.stringify(body)).tryApply();
+      expect(diagnostics.map(({ message }) => message).join('\n')).to.include(cause);
       expect((await refusalOf(room.query('analyst', 'SELECT COUNT(*) FROM visits', 'layers'))).code).to.equal(
         'VIEW_NOT_FOUND',
       );

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { runRoomTests } from '../../src/controller/room-tests/run.js';
+import { runRoomTests } from '../../src/authoring/room-tests/run.js';
 
 const ROOMS = join(import.meta.dirname, '../rooms');
 

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { Execution } from '../../src/engine/execution.js';
+import { Execution } from '../../src/engines/duckdb/execution.js';
 import { comparable, openWorkbench, threshold } from '../support/workbench.js';
 
 /** Groups of every kind: large, small, few people with many rows, people only late in the file, and nobody's rows. */

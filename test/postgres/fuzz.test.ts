@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { Refusal } from '../../src/common/refusal.js';
-import { ProtocolFault } from '../../src/server/postgres/faults.js';
+import { ProtocolError } from '../../src/server/postgres/errors.js';
 import { SCALARS } from '../../src/server/postgres/types/scalars.js';
 import { readValue } from '../../src/server/postgres/types/values.js';
 import { Framer } from '../../src/server/postgres/wire/framer.js';
@@ -68,7 +68,7 @@ const damaged = fc
     return stream;
   });
 
-function faultless<T>(read: () => T, allowed: typeof ProtocolFault | typeof Refusal = ProtocolFault) {
+function faultless<T>(read: () => T, allowed: typeof ProtocolError | typeof Refusal = ProtocolError) {
   try {
     return read();
   } catch (error) {

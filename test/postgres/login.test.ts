@@ -1,6 +1,6 @@
 import { expect } from 'chai';
-import { CONNECTION_LIMITS } from '../../src/server/postgres/door.js';
-import { newToken } from '../../src/server/token.js';
+import { CONNECTION_LIMITS } from '../../src/server/postgres/listener.js';
+import { newToken } from '../../src/server/auth/token.js';
 import { TestServer, until, writeCredential } from '../support/server.js';
 import { CONSUMER, ENDLESS, ROOM, send, Wire } from '../support/wire.js';
 

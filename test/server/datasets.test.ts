@@ -81,7 +81,7 @@ describe('the datasets route', () => {
       templateView: 'bank.open_V1.people',
     };
     const count = async (account: string) =>
-      (await served.server.context.analyses.columns({ account, door: 'http' }, link)).length;
+      (await served.server.context.analyses.columns({ account, protocol: 'http' }, link)).length;
     expect(await Promise.all(['one', 'bank', 'two', 'owner'].map(count))).to.deep.equal([2, 2, 0, 0]);
   });
 });

@@ -82,7 +82,7 @@ describe('the check of a heavy query', () => {
     expect(checkers.started().map(({ signalCode }) => signalCode)).to.deep.equal(['SIGKILL', 'SIGKILL']);
   });
 
-  it("covers a template's loops and a long spec, at both doors", async () => {
+  it("covers a template's loops and a long spec, over both protocols", async () => {
     served.room.edit('shop/data.yaml', 'COUNT(*)', LOOPS);
     await served.sync();
     const spec = (items, inner, column = 'city') =>

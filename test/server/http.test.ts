@@ -9,7 +9,7 @@ const SPEC = {
   template_configuration: { view_mappings: { source_tables: ['shop.people_V1.people'] } },
 };
 
-describe('the HTTP door', () => {
+describe('the HTTP listener', () => {
   let served: TestServer;
   let routes;
   before(async () => {

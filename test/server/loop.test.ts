@@ -96,7 +96,7 @@ describe('the controller of a served folder', () => {
   });
 
   it('prunes nothing while the folder is missing or empty, says why once, and recovers', async () => {
-    const before = (await served.store.load()).rooms;
+    const before = (await served.store.load()).participations;
     renameSync(room.dir, `${room.dir}.away`);
     await served.sync();
     expect(served.server.controller.failure).to.include('does not exist');
@@ -104,7 +104,7 @@ describe('the controller of a served folder', () => {
     await served.sync();
     await served.sync();
     expect(served.logs.filter(({ message }) => message.includes('No valid resource'))).to.have.length(1);
-    expect((await served.store.load()).rooms).to.deep.equal(before);
+    expect((await served.store.load()).participations).to.deep.equal(before);
     rmSync(room.dir, { recursive: true });
     renameSync(`${room.dir}.away`, room.dir);
     room.write({ 'shop/policy.yaml': threshold(6) });

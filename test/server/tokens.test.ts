@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { parse } from 'yaml';
-import { newToken, tokenHash } from '../../src/server/token.js';
+import { newToken, tokenHash } from '../../src/server/auth/token.js';
 import { doc } from '../support/resources.js';
 import { cli } from '../support/room.js';
 import { ACCOUNTS, ENDLESS, servedRoom } from '../support/served-room.js';

@@ -16,7 +16,7 @@ describe('the cache of converted files', () => {
   /** Opens people.csv in a new process, and tells whether that loaded DuckDB. */
   async function openElsewhere() {
     const script = `
-      const { createSourceOpener } = await import('./src/engine/sources/opener.ts');
+      const { createSourceOpener } = await import('./src/sources/opener.ts');
       const [cacheDirectory, source, root] = JSON.parse(process.argv[1]);
       const { files } = await createSourceOpener({ cacheDirectory }).open(source, root);
       const loaded = process.report.getReport().sharedObjects.some((path) => path.includes('duckdb'));

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import writeExcelFile from 'write-excel-file/node';
-import { numberText } from '../../src/engine/sources/xlsx/cell-text.js';
+import { numberText } from '../../src/sources/xlsx/cell-text.js';
 import { DataRoot, faultOf } from '../support/sources.js';
 
 describe('JSON Lines and workbooks', () => {

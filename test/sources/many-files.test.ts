@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
-import { matchesPart } from '../../src/engine/sources/find-files.js';
+import { matchesPart } from '../../src/sources/find-files.js';
 import { contentsOf, DataRoot, faultOf, select } from '../support/sources.js';
 
 describe('Parquet, globs and partitions', () => {

@@ -3,7 +3,7 @@ import { symlinkSync } from 'node:fs';
 import { type AddressInfo, createServer, type Server } from 'node:net';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { hostGuard } from '../../src/engine/sources/remote/hosts.js';
+import { hostGuard } from '../../src/sources/remote/hosts.js';
 import { remoteOpener, writeSecret } from '../support/remote-sources.js';
 import { DataRoot, faultOf } from '../support/sources.js';
 

@@ -8,9 +8,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { verdictOf } from '../../src/catalog/status.js';
-import { Api } from '../../src/origins/cluster/api.js';
-import { loadKubeConfig } from '../../src/origins/cluster/config.js';
-import { listObjects } from '../../src/origins/cluster/objects.js';
+import { Api } from '../../src/kubernetes/api.js';
+import { loadKubeConfig } from '../../src/kubernetes/config.js';
+import { listObjects } from '../../src/kubernetes/objects.js';
 import { kubernetesTool } from './kubernetes-tools.js';
 import { freePort } from './loopback.js';
 

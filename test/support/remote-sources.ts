@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { createSourceOpener, type SourceOpenerOptions } from '../../src/engine/sources/opener.js';
+import { createSourceOpener, type SourceOpenerOptions } from '../../src/sources/opener.js';
 import { unpackedWheels } from './python.js';
 import type { DataRoot } from './sources.js';
 

@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
-import { newToken, tokenHash } from '../../src/server/token.js';
+import { newToken, tokenHash } from '../../src/server/auth/token.js';
 import { openStore } from '../../src/store/open.js';
 import { eventually, kill, REPOSITORY, type TestCluster, tied } from './cluster.js';
 import { freePort } from './loopback.js';

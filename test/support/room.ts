@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { Writable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { stringify } from 'yaml';
-import { openRuntime } from '../../src/analysis/runtime.js';
+import { openRuntime } from '../../src/query/runtime.js';
 import { runCli } from '../../src/cli/program.js';
 import { Refusal } from '../../src/common/refusal.js';
 import { collect } from '../../src/common/table.js';
@@ -109,7 +109,7 @@ export class TestRoom {
   async apply(options: { allowEmpty?: boolean; dataRoot?: string } = {}) {
     const applied = await this.tryApply(options);
     if (applied.clean) return applied;
-    throw new Error([...applied.problems, ...applied.faults].map(({ message }) => message).join('\n'));
+    throw new Error([...applied.problems, ...applied.diagnostics].map(({ message }) => message).join('\n'));
   }
 
   /** The store and the runtime, which stay open across applies as a server's would. `limits` count on the first call. */
@@ -127,12 +127,12 @@ export class TestRoom {
 
   async query(account: string, sql: string, collaboration?: string) {
     const { analyses } = await this.open();
-    return collect(await analyses.query({ account, door: 'cli', collaboration }, { sql }));
+    return collect(await analyses.query({ account, protocol: 'cli', collaboration }, { sql }));
   }
 
   async run(account: string, collaboration: string, spec: unknown) {
     const { analyses } = await this.open();
-    return collect(await analyses.run({ account, door: 'cli', collaboration }, spec));
+    return collect(await analyses.run({ account, protocol: 'cli', collaboration }, spec));
   }
 
   /** Runs a command that takes `--state` on this room's state. */

@@ -4,7 +4,7 @@ import { liveFolderOrigin } from '../../src/origins/live-folder.js';
 import { addressText } from '../../src/server/address.js';
 import { createLog } from '../../src/server/log.js';
 import { startServer, type Server, type ServerOptions } from '../../src/server/server.js';
-import { newToken, tokenHash } from '../../src/server/token.js';
+import { newToken, tokenHash } from '../../src/server/auth/token.js';
 import { cacheDirectoryOf, openStore } from '../../src/store/open.js';
 import type { Store } from '../../src/store/store.js';
 import { cliWith, DEMO, TestRoom } from './room.js';
@@ -34,7 +34,7 @@ export interface TestServerOptions extends Partial<ServerOptions> {
 }
 
 /**
- * A real server in this process, with both doors on free loopback ports. Closing it closes its room.
+ * A real server in this process, with both listeners on free loopback ports. Closing it closes its room.
  *
  *     const served = await TestServer.start(); // the demo
  *     served.room.edit('acme-provider/policies.yaml', 'join_required: false', 'join_required: true');

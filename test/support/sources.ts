@@ -3,9 +3,9 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { expect } from 'chai';
-import { type OpenedSource, SourceFault } from '../../src/engine/source.js';
-import { createSourceOpener, type SourceOpenerOptions } from '../../src/engine/sources/opener.js';
-import { identifier, list, literal } from '../../src/engine/sources/quote.js';
+import { type OpenedSource, SourceError } from '../../src/sources/source.js';
+import { createSourceOpener, type SourceOpenerOptions } from '../../src/sources/opener.js';
+import { identifier, list, literal } from '../../src/sources/quote.js';
 
 export async function duck(...statements: string[]) {
   const instance = await DuckDBInstance.create(':memory:');
@@ -44,8 +44,8 @@ export async function contentsOf(opened: OpenedSource) {
 
 export async function faultOf(opening: Promise<unknown>) {
   const outcome = await opening.catch((error) => error);
-  expect(outcome).to.be.instanceOf(SourceFault);
-  return outcome as SourceFault;
+  expect(outcome).to.be.instanceOf(SourceError);
+  return outcome as SourceError;
 }
 
 /** A data root and a cache in a temporary folder. */

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { finishDepartures } from '../../src/controller/departures.js';
+import { finishTeardowns } from '../../src/controller/teardown.js';
 import { inspection } from '../../src/controller/inspection.js';
 import { propose } from '../../src/controller/propose.js';
 import { reconcile } from '../../src/controller/reconcile.js';
@@ -50,7 +50,7 @@ export function behavesAsAStore(newDatabase: () => Promise<Database>) {
     expect(await other.accessOf('run')).to.equal(access);
     await commit(folder(7));
     const next = await other.accessOf('run');
-    expect(next.rooms[0].links[0].dataset.freeformPolicies.aggregation.minGroupSize).to.equal(7);
+    expect(next.participations[0].links[0].dataset.freeformPolicies.aggregation.minGroupSize).to.equal(7);
     expect(next.revision).not.to.equal(access.revision);
   });
 
@@ -84,7 +84,7 @@ export function behavesAsAStore(newDatabase: () => Promise<Database>) {
       id: 'q',
       startedAt: 'now',
       account: 'run',
-      door: 'cli',
+      protocol: 'cli',
       revision: '1',
       collaboration: null,
       kind: 'query',
@@ -154,7 +154,7 @@ export function behavesAsAStore(newDatabase: () => Promise<Database>) {
 
     expect(await failureOf(commit(folder(2), leader))).to.be.instanceOf(Deposed);
     const steps = { cancelQueries: async () => {}, dropViews: async () => {} };
-    expect((await finishDepartures(leader, steps)).map(({ stuck }) => stuck))
+    expect((await finishTeardowns(leader, steps)).map(({ stuck }) => stuck))
       .to.have.length(2)
       .and.include(new Deposed().message);
     expect(await other.load()).to.equal(before);

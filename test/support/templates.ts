@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { openRuntime } from '../../src/analysis/runtime.js';
+import { openRuntime } from '../../src/query/runtime.js';
 import { NO_POLICIES } from '../../src/catalog/dataset.js';
 import { collect } from '../../src/common/table.js';
 import { refusalOf } from './room.js';
@@ -77,14 +77,15 @@ export async function openTemplateBench() {
       links: [...links.values()],
       templates,
     };
-    access = { account: 'runner', revision: String(files), dataRoot, rooms: [room] };
+    access = { account: 'runner', revision: String(files), dataRoot, participations: [room] };
     const run = {
       template: 't_V1',
       template_configuration: { view_mappings: { source_tables: [PEOPLE, VISITS] }, arguments: args, ...configuration },
       ...analysis,
     };
-    return (await collect(await runtime.analyses.run({ account: 'runner', door: 'cli', collaboration: 'bench' }, run)))
-      .rows;
+    return (
+      await collect(await runtime.analyses.run({ account: 'runner', protocol: 'cli', collaboration: 'bench' }, run))
+    ).rows;
   }
 
   return {

@@ -2,10 +2,10 @@ import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
-import { openRuntime } from '../../src/analysis/runtime.js';
+import { openRuntime } from '../../src/query/runtime.js';
 import { Refusal } from '../../src/common/refusal.js';
 import { collect } from '../../src/common/table.js';
-import { rowsOf } from '../../src/engine/cells.js';
+import { rowsOf } from '../../src/engines/duckdb/cells.js';
 
 /**
  * The query path over tables that a test makes with SQL, beside a bare DuckDB that holds the same tables.
@@ -21,7 +21,7 @@ export async function openWorkbench(options = {}) {
   const tables = new Map();
   const audit = [];
   const failures = [];
-  let access = { account: 'runner', revision: '0', dataRoot, rooms: [] };
+  let access = { account: 'runner', revision: '0', dataRoot, participations: [] };
   let files = 0;
 
   const runtime = await openRuntime({
@@ -64,7 +64,7 @@ export async function openWorkbench(options = {}) {
     };
   }
 
-  const caller = { account: 'runner', door: 'cli', collaboration: 'bench' };
+  const caller = { account: 'runner', protocol: 'cli', collaboration: 'bench' };
   const query = async (sql, parameters?) => collect(await runtime.analyses.query(caller, { sql, parameters }));
 
   return {
@@ -89,7 +89,7 @@ export async function openWorkbench(options = {}) {
     offer(datasets) {
       const room = { collaboration: { owner: 'provider', name: 'bench' }, localName: 'bench', templates: [] };
       const links = Object.entries(datasets).map(link);
-      access = { ...access, revision: String(Number(access.revision) + 1), rooms: [{ ...room, links }] };
+      access = { ...access, revision: String(Number(access.revision) + 1), participations: [{ ...room, links }] };
     },
 
     /** The table, or the refusal as a caller would get it. Anything else is thrown. */

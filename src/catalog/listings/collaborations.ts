@@ -3,7 +3,7 @@ import type { Row } from '../../common/table.js';
 import { resourceKey } from '../../resources/resource.js';
 import { agreementKey, memberKey } from '../catalog.js';
 import { lookUp } from '../registry.js';
-import type { Standing } from '../standing.js';
+import type { MemberStatus } from '../member-status.js';
 import type { State } from '../state.js';
 import { sentences } from '../status.js';
 import { visibleWaits, waitText } from '../waits.js';
@@ -33,7 +33,7 @@ const ENDINGS = {
   teardown: 'The owner deleted the collaboration.',
 };
 
-export function collaborationRows(state: State, { collaboration, phase, localName }: Standing): Row[] {
+export function collaborationRows(state: State, { collaboration, phase, localName }: MemberStatus): Row[] {
   const resource = lookUp(state.resources, 'Collaboration', collaboration.owner, collaboration.name);
   if (!resource) return [];
   const updatedOn = state.registrations.get(resourceKey(resource))?.updatedOn ?? null;
@@ -42,21 +42,23 @@ export function collaborationRows(state: State, { collaboration, phase, localNam
 }
 
 /** A row for each collaborator. A wait shows in the row of the account that must act, or else in the owner's. */
-export function statusRows(state: State, viewer: Standing): Row[] {
+export function statusRows(state: State, viewer: MemberStatus): Row[] {
   const key = agreementKey(viewer.collaboration);
   const agreement = isCurrent(viewer) ? state.agreements.get(key) : undefined;
   const waits = groupBy(
     agreement ? visibleWaits(agreement)(viewer.account) : [],
     ({ on }) => on ?? viewer.collaboration.owner,
   );
-  const standings = agreement
-    ? agreement.members.flatMap(({ account }) => state.standings.get(memberKey(account, viewer.collaboration)) ?? [])
+  const memberStatuses = agreement
+    ? agreement.members.flatMap(
+        ({ account }) => state.memberStatuses.get(memberKey(account, viewer.collaboration)) ?? [],
+      )
     : viewer.ending === 'removed'
       ? [viewer]
-      : [...state.standings.values()].filter(
+      : [...state.memberStatuses.values()].filter(
           (one) => one.ending === 'teardown' && agreementKey(one.collaboration) === key,
         );
-  return standings.map(({ since, account, alias, roles, phase, ending }) => {
+  return memberStatuses.map(({ since, account, alias, roles, phase, ending }) => {
     const details = sentences([...(ending ? [ENDINGS[ending]] : []), ...(waits.get(account) ?? []).map(waitText)]);
     return [since, account, alias, roles.join(', '), phase, details, null];
   });

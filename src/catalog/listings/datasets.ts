@@ -3,7 +3,7 @@ import type { Link } from '../access.js';
 import { agreementKey, memberKey } from '../catalog.js';
 import type { ColumnCategory } from '../dataset.js';
 import { describeDataset } from '../review/dataset-terms.js';
-import type { Standing } from '../standing.js';
+import type { MemberStatus } from '../member-status.js';
 import type { State } from '../state.js';
 import { freeformViewName, LOCAL } from '../view-names.js';
 import { viewPolicies, type ViewPolicies } from './view-policies.js';
@@ -31,21 +31,21 @@ export interface DatasetListing {
 }
 
 /** The links of a collaboration that the account reads, or whose data it provides. */
-export function visibleLinks(state: State, { account, collaboration }: Standing): { runner: string; link: Link }[] {
+export function visibleLinks(state: State, { account, collaboration }: MemberStatus): { runner: string; link: Link }[] {
   const members = state.agreements.get(agreementKey(collaboration))?.members ?? [];
   return members.flatMap(({ account: runner }) =>
-    (state.rooms.get(memberKey(runner, collaboration))?.links ?? [])
+    (state.participations.get(memberKey(runner, collaboration))?.links ?? [])
       .filter((link) => runner === account || link.dataset.provider === account)
       .map((link) => ({ runner, link })),
   );
 }
 
 /** The view is named as the viewer would name it: what a runner calls the collaboration is its own affair. */
-export function viewNameFor(viewer: Standing, { local, providerAlias, dataset }: Link): string {
+export function viewNameFor(viewer: MemberStatus, { local, providerAlias, dataset }: Link): string {
   return freeformViewName(nameOf(viewer), local ? LOCAL : providerAlias, dataset);
 }
 
-export function datasetListings(state: State, viewer: Standing): DatasetListing[] {
+export function datasetListings(state: State, viewer: MemberStatus): DatasetListing[] {
   const seen = visibleLinks(state, viewer).map(({ runner, link }) => {
     const { dataset, local, templateView, freeformView } = link;
     const { provider, offeringId: offering, alias } = dataset;

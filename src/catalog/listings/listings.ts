@@ -1,15 +1,15 @@
 import type { Row, Table } from '../../common/table.js';
-import type { Standing } from '../standing.js';
+import type { MemberStatus } from '../member-status.js';
 import type { State, StateAtRevision } from '../state.js';
 import { verdictOf } from '../status.js';
 import { COLLABORATION_COLUMNS, collaborationRows, STATUS_COLUMNS, statusRows } from './collaborations.js';
 import { OFFERING_COLUMNS, offeringRows } from './offerings.js';
 import { TEMPLATE_COLUMNS, templateRows } from './templates.js';
-import { nameOf, standingsOf, type Viewer } from './visible.js';
+import { nameOf, memberStatusesOf, type Viewer } from './visible.js';
 
 export type Listing = 'collaborations' | 'status' | 'offerings' | 'templates';
 
-const LISTINGS: Record<Listing, readonly [string[], (state: State, viewer: Standing) => Row[]]> = {
+const LISTINGS: Record<Listing, readonly [string[], (state: State, viewer: MemberStatus) => Row[]]> = {
   collaborations: [COLLABORATION_COLUMNS, collaborationRows],
   status: [STATUS_COLUMNS, statusRows],
   offerings: [OFFERING_COLUMNS, offeringRows],
@@ -29,15 +29,17 @@ function tableOf({ revision, stale }: StateAtRevision, names: readonly string[],
 /** Snowflake's table, as one account may see it. Rows of several collaborations get a first column that names each. */
 export function list(state: StateAtRevision, listing: Listing, viewer: Viewer): Table {
   const [names, rowsOf] = LISTINGS[listing];
-  const standings = standingsOf(state, viewer, listing === 'status');
-  if (standings.length <= 1 || listing === 'collaborations') {
+  const memberStatuses = memberStatusesOf(state, viewer, listing === 'status');
+  if (memberStatuses.length <= 1 || listing === 'collaborations') {
     return tableOf(
       state,
       names,
-      standings.flatMap((standing) => rowsOf(state, standing)),
+      memberStatuses.flatMap((memberStatus) => rowsOf(state, memberStatus)),
     );
   }
-  const rows = standings.flatMap((standing) => rowsOf(state, standing).map((row) => [nameOf(standing), ...row]));
+  const rows = memberStatuses.flatMap((memberStatus) =>
+    rowsOf(state, memberStatus).map((row) => [nameOf(memberStatus), ...row]),
+  );
   return tableOf(state, ['COLLABORATION_NAME', ...names], rows);
 }
 

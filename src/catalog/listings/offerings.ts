@@ -4,7 +4,7 @@ import type { Row } from '../../common/table.js';
 import type { Link } from '../access.js';
 import { agreementKey } from '../catalog.js';
 import type { ExposedColumn } from '../dataset.js';
-import type { Standing } from '../standing.js';
+import type { MemberStatus } from '../member-status.js';
 import type { State } from '../state.js';
 import { LOCAL } from '../view-names.js';
 import { viewNameFor, visibleLinks } from './datasets.js';
@@ -22,7 +22,7 @@ export const OFFERING_COLUMNS = [
 ];
 
 /** The datasets that the account can read, and its own that others can. Runners with equal terms share a row. */
-export function offeringRows(state: State, viewer: Standing): Row[] {
+export function offeringRows(state: State, viewer: MemberStatus): Row[] {
   const members = state.agreements.get(agreementKey(viewer.collaboration))?.members ?? [];
   const aliases = new Map(members.map(({ account, alias }) => [account, alias]));
   const seen = visibleLinks(state, viewer).map(({ runner, link }) => {
@@ -36,7 +36,7 @@ export function offeringRows(state: State, viewer: Standing): Row[] {
   });
 }
 
-function cellsOf(link: Link, viewer: Standing): string[] {
+function cellsOf(link: Link, viewer: MemberStatus): string[] {
   const { dataset, freeformView, templateView } = link;
   const names = (keep: (column: ExposedColumn) => boolean): string =>
     dataset.columns

@@ -3,11 +3,11 @@ import type { TemplateSpec } from '../../resources/template.js';
 import type { CollaborationId } from '../access.js';
 import { agreementKey, memberKey, type Agreement, type ListedOffering, type Role, type Wait } from '../catalog.js';
 import { lookUp } from '../registry.js';
-import type { Phase, Standing } from '../standing.js';
+import type { Phase, MemberStatus } from '../member-status.js';
 import type { State } from '../state.js';
 import { visibleWaits, waitText } from '../waits.js';
 import { mayRead } from './templates.js';
-import { nameOf, standingsOf, type Viewer } from './visible.js';
+import { nameOf, memberStatusesOf, type Viewer } from './visible.js';
 
 /** `waiting`: for a consent. `unavailable`: all have consented, and the provider must mend it. */
 export type LinkState = 'linked' | 'waiting' | 'unavailable';
@@ -55,34 +55,34 @@ export interface Overview {
 }
 
 export function overviews(state: State, viewer: Viewer): Overview[] {
-  return standingsOf(state, viewer).flatMap((standing) => {
-    const agreement = state.agreements.get(agreementKey(standing.collaboration));
-    return agreement ? [overviewOf(state, standing, agreement)] : [];
+  return memberStatusesOf(state, viewer).flatMap((memberStatus) => {
+    const agreement = state.agreements.get(agreementKey(memberStatus.collaboration));
+    return agreement ? [overviewOf(state, memberStatus, agreement)] : [];
   });
 }
 
-function overviewOf(state: State, standing: Standing, agreement: Agreement): Overview {
+function overviewOf(state: State, memberStatus: MemberStatus, agreement: Agreement): Overview {
   const { collaboration } = agreement;
   const resource = lookUp(state.resources, 'Collaboration', collaboration.owner, collaboration.name);
   return {
     collaboration,
-    localName: nameOf(standing),
+    localName: nameOf(memberStatus),
     description: resource?.spec.description ?? null,
-    phase: standing.phase,
+    phase: memberStatus.phase,
     members: agreement.members.map(({ account, alias, roles }) => {
-      const phase = state.standings.get(memberKey(account, collaboration))?.phase ?? 'INVITED';
+      const phase = state.memberStatuses.get(memberKey(account, collaboration))?.phase ?? 'INVITED';
       return { account, alias, roles, phase };
     }),
-    links: linksOf(state, standing.account, agreement),
-    templates: templatesOf(state, standing.account, agreement),
-    waits: visibleWaits(agreement)(standing.account).map((wait) => ({ ...wait, text: waitText(wait) })),
+    links: linksOf(state, memberStatus.account, agreement),
+    templates: templatesOf(state, memberStatus.account, agreement),
+    waits: visibleWaits(agreement)(memberStatus.account).map((wait) => ({ ...wait, text: waitText(wait) })),
   };
 }
 
 function linksOf(state: State, viewer: string, { collaboration, terms }: Agreement): LinkOverview[] {
   function link(runner: string, { provider, id, shared }: ListedOffering, local: boolean): LinkOverview {
-    const room = state.rooms.get(memberKey(runner, collaboration));
-    const datasets = (room?.links ?? [])
+    const participation = state.participations.get(memberKey(runner, collaboration));
+    const datasets = (participation?.links ?? [])
       .filter((one) => one.local === local && one.dataset.provider === provider && sameName(one.dataset.offeringId, id))
       .map(({ dataset, templateView, freeformView }) => ({
         alias: dataset.alias,
@@ -90,7 +90,7 @@ function linksOf(state: State, viewer: string, { collaboration, terms }: Agreeme
         freeform: freeformView !== null,
       }));
     const isParty = viewer === provider || viewer === runner;
-    const stands = datasets.length > 0 ? 'linked' : room && shared ? 'unavailable' : 'waiting';
+    const stands = datasets.length > 0 ? 'linked' : participation && shared ? 'unavailable' : 'waiting';
     return {
       ...{ provider, runner, offering: id, local },
       state: isParty || viewer === collaboration.owner ? stands : null,

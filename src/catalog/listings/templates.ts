@@ -2,7 +2,7 @@ import { groupBy } from '../../common/collections.js';
 import type { Row } from '../../common/table.js';
 import { agreementKey, type Agreement, type ListedTemplate, type RunnerTerms } from '../catalog.js';
 import { lookUp } from '../registry.js';
-import type { Standing } from '../standing.js';
+import type { MemberStatus } from '../member-status.js';
 import type { State } from '../state.js';
 import { snowflakeYaml } from './snowflake-yaml.js';
 
@@ -18,7 +18,7 @@ export function mayRead(
   return [template.found?.author, collaboration.owner, terms.runner, ...terms.providers].includes(account);
 }
 
-export function templateRows(state: State, { account, collaboration }: Standing): Row[] {
+export function templateRows(state: State, { account, collaboration }: MemberStatus): Row[] {
   const agreement = state.agreements.get(agreementKey(collaboration));
   if (!agreement) return [];
   const aliases = new Map(agreement.members.map((member) => [member.account, member.alias]));

@@ -1,6 +1,6 @@
 import { closest, listed, sameName } from '../../common/names.js';
 import { Refusal } from '../../common/refusal.js';
-import type { Standing } from '../standing.js';
+import type { MemberStatus } from '../member-status.js';
 import type { State } from '../state.js';
 
 /** Who asks, and about which collaboration. */
@@ -12,26 +12,30 @@ export interface Viewer {
   readonly owner?: string | undefined;
 }
 
-export function nameOf({ localName, collaboration }: Standing): string {
+export function nameOf({ localName, collaboration }: MemberStatus): string {
   return localName ?? collaboration.name;
 }
 
 /** The account is still listed in a collaboration that still exists. */
-export function isCurrent({ ending }: Standing): boolean {
+export function isCurrent({ ending }: MemberStatus): boolean {
   return ending === null || ending === 'left';
 }
 
 /**
- * The viewer's own standings in the collaborations that it asks about. One that has ended counts only with `past`, and
+ * The viewer's own member statuses in the collaborations that it asks about. One that has ended counts only with `past`, and
  * only when asked for by name. A name means a joined collaboration before any other, so an invitation hides none.
  */
-export function standingsOf(state: State, { account, collaboration, owner }: Viewer, past = false): Standing[] {
-  const own = [...state.standings.values()].filter(
+export function memberStatusesOf(
+  state: State,
+  { account, collaboration, owner }: Viewer,
+  past = false,
+): MemberStatus[] {
+  const own = [...state.memberStatuses.values()].filter(
     (one) => one.account === account && (owner ?? one.collaboration.owner) === one.collaboration.owner,
   );
   const current = own.filter(isCurrent);
   if (collaboration === undefined) return current;
-  const called = (one: Standing): boolean => sameName(nameOf(one), collaboration);
+  const called = (one: MemberStatus): boolean => sameName(nameOf(one), collaboration);
   const matches = [
     current.filter((one) => one.phase === 'JOINED' && called(one)),
     current.filter((one) => called(one) || sameName(one.collaboration.name, collaboration)),

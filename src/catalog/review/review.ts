@@ -19,7 +19,7 @@ import { mayRead } from '../listings/templates.js';
 import { notFound } from '../listings/visible.js';
 import { assembleOfferings, datasetFor } from '../offerings.js';
 import { Registry } from '../registry.js';
-import type { Phase } from '../standing.js';
+import type { Phase } from '../member-status.js';
 import { approvedKey, type State } from '../state.js';
 import { visibleWaits, waitText } from '../waits.js';
 import { describeDataset, type DatasetTerms } from './dataset-terms.js';
@@ -130,7 +130,7 @@ export function review(state: State, account: string, id: CollaborationId): Revi
         account,
         alias,
         roles,
-        phase: state.standings.get(memberKey(account, collaboration))?.phase ?? 'INVITED',
+        phase: state.memberStatuses.get(memberKey(account, collaboration))?.phase ?? 'INVITED',
       };
     }),
     runners,

@@ -13,12 +13,12 @@ const COUNTED_GROUPS =
 const CALL_BUT_COUNT = /\b(?!count\b)\w+\s*\(/i;
 
 /** Past this the patterns would be slow, and another account writes the text. */
-const MOST_CHARACTERS = 20_000;
+const MAX_CHARACTERS = 20_000;
 
 /** `kept` values are still one to a row. `spread` ones may have been copied, so a count of them is no count of people. */
 type Values = 'none' | 'kept' | 'spread';
 
-interface Block {
+interface SelectText {
   readonly name: string;
   readonly start: number;
   readonly end: number;
@@ -26,7 +26,7 @@ interface Block {
 
 /** `code` is `template` with spaces in place of its comments and quoted text. */
 export function mayShowRowValues(template: string, code: string): boolean {
-  if (code.length > MOST_CHARACTERS) return VALUE_AGGREGATE.test(code);
+  if (code.length > MAX_CHARACTERS) return VALUE_AGGREGATE.test(code);
   const blocks = ctesOf(code);
   const holding = new Map<string, Values>();
   // In the template itself, since a name may be quoted.
@@ -51,9 +51,9 @@ function wordsOf(text: string): string[] {
 }
 
 /** The bodies of the outermost `name AS (…)`. */
-function ctesOf(code: string): Block[] {
-  const blocks: Block[] = [];
-  let open: Omit<Block, 'end'> | undefined;
+function ctesOf(code: string): SelectText[] {
+  const blocks: SelectText[] = [];
+  let open: Omit<SelectText, 'end'> | undefined;
   let depth = 0;
   for (const { 0: text, 1: name, index } of code.matchAll(/\b(\w+)\s+as\s*\(|[()]/gi)) {
     if (text !== ')') {
@@ -67,7 +67,7 @@ function ctesOf(code: string): Block[] {
 }
 
 /** All but the CTEs and their headings. */
-function outside(text: string, blocks: readonly Block[]): string {
+function outside(text: string, blocks: readonly SelectText[]): string {
   const gaps = blocks.map(({ start }, i) =>
     text.slice(blocks[i - 1]?.end ?? 0, start).replace(/\b\w+\s+as\s*\($/i, ''),
   );

@@ -1,6 +1,6 @@
 import { groupBy } from '../../common/collections.js';
 import { printable } from '../../common/format/terminal.js';
-import type { TestReport } from '../../controller/room-tests/run.js';
+import type { TestReport } from '../../authoring/room-tests/run.js';
 import type { Place } from '../../origins/origin.js';
 
 interface Case {

@@ -4,7 +4,7 @@ import { verdictOf } from '../../catalog/status.js';
 import { groupBy } from '../../common/collections.js';
 import { applyOnce } from '../../controller/apply-once.js';
 import type { Applied } from '../../controller/apply.js';
-import { placeFaults } from '../../controller/problems.js';
+import { placeDiagnostics } from '../../controller/problems.js';
 import { folderOrigin } from '../../origins/folder.js';
 import type { Resource } from '../../resources/resource.js';
 import { EXIT, type ExitCode, type StateOptions } from '../options.js';
@@ -41,22 +41,22 @@ export async function run(
 
   for (const change of applied.changes)
     say(out, STYLES[change.action], VERBS[change.subject][change.action], subjectOf(change));
-  printDepartures(out, applied);
+  printTeardowns(out, applied);
   printProblems(
     err,
     directory,
-    placeFaults(
-      applied.faults.filter(({ reason }) => reason !== 'HeldBack'),
+    placeDiagnostics(
+      applied.diagnostics.filter(({ reason }) => reason !== 'HeldBack'),
       snapshot.resources,
     ),
   );
   printUnready(err, applied);
 
-  const { before, changes, departures } = applied;
+  const { before, changes, teardowns } = applied;
   const { revision, dataRoot } = applied.state;
   if (before.dataRoot !== '' && before.dataRoot !== dataRoot)
     say(out, 'yellow', 'updated', `the data root to ${dataRoot}`);
-  if (revision === before.revision && departures.length === 0) out.line(`No changes. The revision is ${revision}.`);
+  if (revision === before.revision && teardowns.length === 0) out.line(`No changes. The revision is ${revision}.`);
   else out.line(`Applied revision ${revision}: ${counted(changes.length, 'change')}.`);
   return applied.clean ? EXIT.done : EXIT.refused;
 }
@@ -76,8 +76,8 @@ function subjectOf(change: Change): string {
 }
 
 /** One line for a teardown, though each collaborator goes through it by itself. */
-function printDepartures(out: Channel, { departures }: Applied): void {
-  const lines = departures.flatMap(({ passed, stuck }) =>
+function printTeardowns(out: Channel, { teardowns }: Applied): void {
+  const lines = teardowns.flatMap(({ passed, stuck }) =>
     passed.slice(0, 1).map(({ ending, account, collaboration }) => {
       const phases =
         passed.map(({ phase }) => phase).join(' → ') + (stuck ? `, where it waits for the next apply: ${stuck}` : '');

@@ -1,6 +1,6 @@
-import type { AuditFilter } from '../../server/audit/filter.js';
+import type { AuditFilter } from '../../audit/filter.js';
 import { answer } from '../answer.js';
-import { withClient, type ClientOptions } from '../client.js';
+import { withClient, type ClientOptions } from '../../client/client.js';
 import type { ExitCode, FormatOptions } from '../options.js';
 import type { Terminal } from '../terminal.js';
 

@@ -1,16 +1,16 @@
 import { resolve } from 'node:path';
-import { describeSource, type Definitions, type SourceDescription } from '../../analysis/source-description.js';
+import { describeSource, type Definitions, type SourceDescription } from '../../sources/description.js';
 import { printableJson } from '../../common/format/terminal.js';
 import { textTableLines } from '../../common/format/text-table.js';
 import { listed } from '../../common/names.js';
-import { withScratch } from '../../controller/scratch.js';
-import { createSourceOpener, type SourceOpenerOptions } from '../../engine/sources/opener.js';
+import { withScratch } from '../../authoring/scratch.js';
+import { createSourceOpener, type SourceOpenerOptions } from '../../sources/opener.js';
 import { folderOrigin } from '../../origins/folder.js';
 import { cacheDirectoryOf, openStore } from '../../store/open.js';
 import { answer, refusing } from '../answer.js';
 import { EXIT, type ExitCode, type FormatOptions, type ServerOptions, type StateOptions } from '../options.js';
 import { printFindings, printProblems } from '../problems.js';
-import { Connection } from '../remote/connection.js';
+import { HttpClient } from '../../client/http.js';
 import { operatorSettings, progressOn, type SourceFlags } from '../source-options.js';
 import type { Terminal } from '../terminal.js';
 
@@ -41,7 +41,7 @@ async function describe({ err }: Terminal, name: string, options: Options): Prom
     const definitions = { resources, dataRoot: resolve(data ?? dir), revision: '' };
     return withScratch((cacheDirectory) => read(definitions, { cacheDirectory }));
   }
-  if (options.server !== undefined) return new Connection(options).json(`sources/${encodeURIComponent(name)}`);
+  if (options.server !== undefined) return new HttpClient(options).json(`sources/${encodeURIComponent(name)}`);
   const store = await openStore(state, { create: false });
   const [stored, settings] = await Promise.all([store.load(), store.settings()]).finally(() => store.close());
   return read(

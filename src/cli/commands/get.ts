@@ -1,6 +1,6 @@
 import type { Listing } from '../../catalog/listings/listings.js';
 import { answer } from '../answer.js';
-import { withClient, type ClientOptions } from '../client.js';
+import { withClient, type ClientOptions } from '../../client/client.js';
 import type { ExitCode, FormatOptions } from '../options.js';
 import type { Terminal } from '../terminal.js';
 

@@ -40,11 +40,11 @@ export async function run({ out, err }: Terminal, directory: string, options: Op
   if (options.templates) {
     const { STANDARD_TEMPLATES } = await import('../../templates/standard.js');
     const account = options.as ?? (isNew ? SCAFFOLD_OWNER : onlyOwner(resources));
-    const present = new Set(resources.map(resourceKey));
+    const existing = new Set(resources.map(resourceKey));
     for (const [name, load] of Object.entries(STANDARD_TEMPLATES)) {
       const [path, text] = [`${account}/templates/${name}.yaml`, await load()];
       const held = snapshotOf([{ path, bytes: Buffer.from(text) }]).resources.some(({ resource }) =>
-        present.has(resourceKey(resource)),
+        existing.has(resourceKey(resource)),
       );
       if (held || existsSync(join(directory, path))) err.line(`skipped ${name}, which ${account} already has`);
       else files.set(path, text);

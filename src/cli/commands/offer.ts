@@ -3,12 +3,12 @@ import { basename, dirname, join, resolve, sep } from 'node:path';
 import { parse, stringify } from 'yaml';
 import { CannotRun } from '../../common/errors.js';
 import { Refusal } from '../../common/refusal.js';
-import { draftOffer, type SeenColumn } from '../../controller/offer-draft.js';
-import { withScratch } from '../../controller/scratch.js';
-import { SourceFault } from '../../engine/source.js';
-import { realPath } from '../../engine/sources/account-folder.js';
-import { createSourceOpener } from '../../engine/sources/opener.js';
-import { shapesOf } from '../../engine/sources/shapes.js';
+import { draftOffer, type SeenColumn } from '../../authoring/offer-draft.js';
+import { withScratch } from '../../authoring/scratch.js';
+import { SourceError } from '../../sources/source.js';
+import { realPath } from '../../sources/account-folder.js';
+import { createSourceOpener } from '../../sources/opener.js';
+import { shapesOf } from '../../sources/shapes.js';
 import { snapshotOf } from '../../origins/snapshot.js';
 import type { FileLocation } from '../../resources/data-source.js';
 import { API_VERSION } from '../../resources/resource.js';
@@ -87,7 +87,7 @@ function look({ err }: Terminal, folder: string, file: FileLocation): Promise<Se
       );
       return opened.columns.flatMap((column, i) => (shapes[i] ? [{ ...column, shapes: shapes[i] }] : []));
     } catch (error) {
-      if (!(error instanceof SourceFault)) throw error;
+      if (!(error instanceof SourceError)) throw error;
       if (error.kind === 'absent')
         throw new CannotRun(`No file matches ${join(folder, file.path)}.`, 'Check the path.');
       throw new Refusal('INVALID_ARGUMENT', error.message, `${error.remedy}\nHere a setting is --set <name>=<value>.`);

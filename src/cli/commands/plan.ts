@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
-import { openInspector } from '../../analysis/runtime.js';
+import { openInspector } from '../../query/runtime.js';
 import { EMPTY_STATE, type State } from '../../catalog/state.js';
 import { printableJson } from '../../common/format/terminal.js';
 import { listed } from '../../common/names.js';
-import { makePlan, stateFrom, type Plan } from '../../controller/plan/plan.js';
-import { withScratch } from '../../controller/scratch.js';
+import { makePlan, stateFrom, type ChangePlan } from '../../authoring/plan/plan.js';
+import { withScratch } from '../../authoring/scratch.js';
 import { folderOrigin } from '../../origins/folder.js';
 import { changedDataFiles, snapshotAtRef } from '../../origins/git/base.js';
 import type { Snapshot } from '../../origins/origin.js';
@@ -78,7 +78,7 @@ async function stored(place: string, dataRoot: string): Promise<Baseline> {
   return { state, dataRoot, notes: state.dataRoot === '' || state.dataRoot === dataRoot ? [] : [moved] };
 }
 
-function exitCodeOf({ problems, changes, access }: Plan, { failOn }: Options): ExitCode {
+function exitCodeOf({ problems, changes, access }: ChangePlan, { failOn }: Options): ExitCode {
   if (problems.some(({ severity }) => severity === 'error')) return EXIT.couldNotRun;
   const fails =
     failOn === 'widens' ? access.some(({ effect }) => effect === 'widens') : changes.length + access.length > 0;

@@ -1,6 +1,6 @@
 import { specIn } from '../../resources/analysis-file.js';
 import { answer } from '../answer.js';
-import { withClient } from '../client.js';
+import { withClient } from '../../client/client.js';
 import { readInput } from '../input.js';
 import type { ExitCode, ReadOptions } from '../options.js';
 import { runnerProgressOn } from '../source-options.js';

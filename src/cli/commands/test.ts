@@ -1,4 +1,4 @@
-import { runRoomTests, type TestResult } from '../../controller/room-tests/run.js';
+import { runRoomTests, type TestResult } from '../../authoring/room-tests/run.js';
 import { annotate, annotateProblems } from '../ci/annotations.js';
 import { junitXml } from '../ci/junit.js';
 import { EXIT, type ExitCode } from '../options.js';

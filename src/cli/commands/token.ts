@@ -7,7 +7,7 @@ import { folderOrigin } from '../../origins/folder.js';
 import { newResourceText } from '../../origins/membership-file.js';
 import { snapshotOf } from '../../origins/snapshot.js';
 import { momentOf } from '../../resources/credential.js';
-import { newToken, tokenHash } from '../../server/token.js';
+import { newToken, tokenHash } from '../../server/auth/token.js';
 import { refuseBroken, writeNewFile } from '../account-files.js';
 import { EXIT, type ExitCode } from '../options.js';
 import type { Terminal } from '../terminal.js';

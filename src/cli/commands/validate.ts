@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
-import { openInspector } from '../../analysis/runtime.js';
+import { openInspector } from '../../query/runtime.js';
 import { printableJson } from '../../common/format/terminal.js';
-import { dataAdvice } from '../../controller/data-advice.js';
+import { dataAdvice } from '../../authoring/data-advice.js';
 import { inspection } from '../../controller/inspection.js';
-import { placeFaults, validateSnapshot } from '../../controller/problems.js';
-import { withScratch } from '../../controller/scratch.js';
+import { placeDiagnostics, validateSnapshot } from '../../controller/problems.js';
+import { withScratch } from '../../authoring/scratch.js';
 import { folderOrigin } from '../../origins/folder.js';
 import { byPlace } from '../../origins/origin.js';
 import { annotateProblems } from '../ci/annotations.js';
@@ -29,7 +29,7 @@ export async function run(
         engine.sources,
         dataRoot,
       );
-      return [...found, ...placeFaults(advice, snapshot.resources)].sort(byPlace);
+      return [...found, ...placeDiagnostics(advice, snapshot.resources)].sort(byPlace);
     } finally {
       await engine.close();
     }

@@ -1,5 +1,5 @@
 import { printable } from '../../common/format/terminal.js';
-import type { Plan, PlannedChange } from '../../controller/plan/plan.js';
+import type { ChangePlan, PlannedChange } from '../../authoring/plan/plan.js';
 import { placeText } from '../problems.js';
 import { fieldLines, sectionsOf, summaryOf } from './wording.js';
 
@@ -7,14 +7,14 @@ import { fieldLines, sectionsOf, summaryOf } from './wording.js';
 const MARKER = '<!-- anteroom plan -->';
 
 /** GitHub refuses a comment of more than 65,536 characters. */
-const MOST_CHARACTERS = 60_000;
-const MOST_LINE_CHARACTERS = 2000;
+const MAX_CHARACTERS = 60_000;
+const MAX_LINE_CHARACTERS = 2000;
 
 const ENTITIES: Readonly<Record<string, string>> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '`': '&#96;' };
 
 function html(text: string): string {
   const line = printable(text);
-  const cut = line.length > MOST_LINE_CHARACTERS ? `${line.slice(0, MOST_LINE_CHARACTERS)}… (cut short)` : line;
+  const cut = line.length > MAX_LINE_CHARACTERS ? `${line.slice(0, MAX_LINE_CHARACTERS)}… (cut short)` : line;
   return cut.replace(/[&<>`]/g, (sign) => ENTITIES[sign] ?? sign);
 }
 
@@ -32,7 +32,7 @@ function changeBlock({ action, kind, account, name, fields }: PlannedChange): st
 }
 
 /** A pull-request comment. If it would be too long its end is left out, which is never where the widening is. */
-export function planMarkdown(plan: Plan, directory: string, notes: readonly string[]): string {
+export function planMarkdown(plan: ChangePlan, directory: string, notes: readonly string[]): string {
   const errors = plan.problems
     .filter(({ severity }) => severity === 'error')
     .map((problem) => `${placeText(directory, problem)}: ${problem.message}. ${problem.remedy}`);
@@ -48,7 +48,7 @@ export function planMarkdown(plan: Plan, directory: string, notes: readonly stri
     ...(plan.changes.length > 0 ? ['### Resources\n', ...plan.changes.map(changeBlock)] : []),
   ];
   let length = 0;
-  const shown = blocks.filter((block) => (length += block.length + 1) <= MOST_CHARACTERS);
+  const shown = blocks.filter((block) => (length += block.length + 1) <= MAX_CHARACTERS);
   if (shown.length < blocks.length)
     shown.push('\n**The rest does not fit in a comment.** Run `anteroom plan` to see it all.\n');
   return shown.join('\n');

@@ -1,8 +1,8 @@
-import type { Plan } from '../../controller/plan/plan.js';
+import type { ChangePlan } from '../../authoring/plan/plan.js';
 import { diffLine, type Channel } from '../terminal.js';
 import { fieldLines, sectionsOf, summaryOf } from './wording.js';
 
-export function printPlan(out: Channel, plan: Plan): void {
+export function printPlan(out: Channel, plan: ChangePlan): void {
   for (const { title, style, lines } of sectionsOf(plan)) {
     out.line([style, `${title}:`]);
     for (const line of lines) out.line('  ', line);

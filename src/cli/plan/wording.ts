@@ -1,16 +1,16 @@
 import { diffLines } from 'diff';
 import { stringify } from 'yaml';
-import type { Effect } from '../../catalog/effects/effect.js';
+import type { Effect } from '../../access-diff/effect.js';
 import type { FieldChange } from '../../catalog/field-diff.js';
 import { groupBy } from '../../common/collections.js';
-import type { Plan } from '../../controller/plan/plan.js';
+import type { ChangePlan } from '../../authoring/plan/plan.js';
 import { counted } from '../terminal.js';
 
 /** Past this many edits, two texts are shown whole: a closer diff would take too long. */
-const MOST_EDITS = 2000;
+const MAX_EDITS = 2000;
 
 /** A longer list or map is shown as a block of YAML. */
-const MOST_INLINE = 60;
+const MAX_INLINE = 60;
 
 export interface Section {
   readonly title: string;
@@ -30,7 +30,7 @@ function effectLines(effects: readonly Effect[]): string[] {
 }
 
 /** All but the resources, with what needs a reviewer most first. */
-export function sectionsOf({ access, waits, stalls }: Plan): Section[] {
+export function sectionsOf({ access, waits, stalls }: ChangePlan): Section[] {
   const sections: Section[] = [
     { title: 'Widens access', style: 'red', lines: effectLines(access.filter(({ effect }) => effect === 'widens')) },
     {
@@ -54,7 +54,7 @@ export function sectionsOf({ access, waits, stalls }: Plan): Section[] {
   return sections.filter(({ lines }) => lines.length > 0);
 }
 
-export function summaryOf({ changes, access }: Plan): string {
+export function summaryOf({ changes, access }: ChangePlan): string {
   if (changes.length === 0 && access.length === 0) return 'No changes.';
   const widening = access.filter(({ effect }) => effect === 'widens').length;
   const ways = [
@@ -68,7 +68,7 @@ export function summaryOf({ changes, access }: Plan): string {
 export function fieldLines({ path, before, after }: FieldChange): string[] {
   const [was = '', is = ''] = [before, after];
   if (typeof was === 'string' && typeof is === 'string' && `${was}${is}`.includes('\n')) {
-    const parts = diffLines(was, is, { maxEditLength: MOST_EDITS }) ?? [
+    const parts = diffLines(was, is, { maxEditLength: MAX_EDITS }) ?? [
       { value: was, removed: true, added: false },
       { value: is, removed: false, added: true },
     ];
@@ -83,7 +83,7 @@ export function fieldLines({ path, before, after }: FieldChange): string[] {
   const line = (sign: string, value: unknown): string[] => {
     if (value === undefined) return [];
     const json = JSON.stringify(value);
-    if (typeof value !== 'object' || json.length <= MOST_INLINE) return [`${sign} ${path}: ${json}`];
+    if (typeof value !== 'object' || json.length <= MAX_INLINE) return [`${sign} ${path}: ${json}`];
     const block = stringify(value, { aliasDuplicateObjects: false }).trimEnd().split('\n');
     return [`${sign} ${path}:`, ...block.map((text) => `${sign}   ${text}`)];
   };

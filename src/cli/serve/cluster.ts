@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
-import { Election } from '../../controller/cluster/election.js';
-import { secretsInCluster } from '../../controller/cluster/secrets.js';
-import { Api } from '../../origins/cluster/api.js';
-import { loadKubeConfig } from '../../origins/cluster/config.js';
-import { clusterOrigin } from '../../origins/cluster/origin.js';
+import { Election } from '../../kubernetes/election.js';
+import { secretsInCluster } from '../../kubernetes/secrets.js';
+import { Api } from '../../kubernetes/api.js';
+import { loadKubeConfig } from '../../kubernetes/config.js';
+import { clusterOrigin } from '../../kubernetes/origin.js';
 import type { Followed } from '../../server/server.js';
 import type { OriginSetting } from './origins.js';
 

@@ -40,7 +40,7 @@ export interface ServeFlags extends StateOptions, SourceFlags {
 }
 
 /** A longer timer would fire at once. */
-const MOST_MILLISECONDS = 24 * 86_400_000;
+const MAX_MILLISECONDS = 24 * 86_400_000;
 
 /** A flag of `serve`, which is also the variable of its name: `--pg-listen` is `ANTEROOM_PG_LISTEN`. */
 export function flag(flags: string, description: string): Option {
@@ -51,7 +51,7 @@ export function flag(flags: string, description: string): Option {
 function time(name: string, description: string, usual: string, least = 1): Option {
   const parse = (written: string): number => {
     const milliseconds = parseDuration(written) ?? -1;
-    if (milliseconds >= least && milliseconds <= MOST_MILLISECONDS) return milliseconds;
+    if (milliseconds >= least && milliseconds <= MAX_MILLISECONDS) return milliseconds;
     throw new InvalidArgumentError('Write a time of at most 24d, such as 500ms, 30s or 5m.');
   };
   return flag(`${name} <time>`, description).argParser(parse).default(parse(usual), usual);

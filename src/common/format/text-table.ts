@@ -10,7 +10,7 @@ export interface TextTableOptions {
 }
 
 /** One long cell must not pad a million short ones. */
-const MOST_PADDING = 300;
+const MAX_PADDING = 300;
 
 function widthOf(text: string): number {
   return /^[ -~]*$/.test(text) ? text.length : stringWidth(text);
@@ -31,7 +31,7 @@ export function* textTableLines(
   const widths = names.map(widthOf);
   for (const row of table.rows) {
     for (const [i, cell] of row.entries())
-      widths[i] = Math.max(widths[i] ?? 0, Math.min(widthOf(shown(cell)), MOST_PADDING));
+      widths[i] = Math.max(widths[i] ?? 0, Math.min(widthOf(shown(cell)), MAX_PADDING));
   }
   const painted = (cell: Cell, text: string): string => (cell === null ? paint('dim', text) : text);
 

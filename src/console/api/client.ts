@@ -3,9 +3,9 @@ import type { Overview } from '../../catalog/listings/overview.js';
 import type { CollaborationId } from '../../catalog/access.js';
 import type { Review } from '../../catalog/review/review.js';
 import type { Table } from '../../common/table.js';
-import type { AuditFilter } from '../../server/audit/filter.js';
-import type { AuditPage, Period } from '../../server/audit/reader.js';
-import type { Login } from '../../server/authenticator.js';
+import type { AuditFilter } from '../../audit/filter.js';
+import type { AuditPage, Period } from '../../audit/reader.js';
+import type { Login } from '../../server/auth/authenticator.js';
 import { refusalIn, unreachable } from './failure.js';
 import { readTable } from './read-table.js';
 

@@ -4,7 +4,7 @@ import { useMemo } from 'preact/hooks';
 import { printableLines } from '../../common/format/terminal.js';
 import { dialect, highlighter, wordHighlighter } from './sql-language.js';
 
-const MOST_HIGHLIGHTED = 50_000;
+const MAX_HIGHLIGHTED = 50_000;
 const JINJA = /(\{\{.*?\}\}|\{%.*?%\})/;
 
 type Language = 'sql' | 'template';
@@ -24,7 +24,7 @@ function templateLine(line: string): ComponentChild[] {
 
 /** A template's lines are numbered, as its refusals name them. */
 function partsOf(text: string, language: Language | undefined): ComponentChild {
-  const isLong = text.length > MOST_HIGHLIGHTED;
+  const isLong = text.length > MAX_HIGHLIGHTED;
   if (language === 'template') return text.split('\n').map((line) => <span>{isLong ? line : templateLine(line)}</span>);
   return language && !isLong ? highlighted(text, highlighter) : text;
 }

@@ -23,7 +23,7 @@ export interface ChartProps {
 const MARGIN = { top: 10, right: 12, bottom: 28, left: 52 };
 
 const WIDEST_BAR = 56;
-const MOST_DOTS = 60;
+const MAX_DOTS = 60;
 
 function barsPath({ kind, points, series }: ChartProps, index: number, { x, y, band }: Frame): string {
   const abreast = kind === 'stacked' ? 1 : series.length;
@@ -46,7 +46,7 @@ function linePath({ points }: ChartProps, index: number, { x, y }: Frame, dots =
     const place = `${x(point).toFixed(1)} ${y(value).toFixed(1)}`;
     const starts = valueAt(i - 1) === null;
     if (!dots) return `${starts ? 'M' : 'L'}${place}`;
-    return points.length <= MOST_DOTS || (starts && valueAt(i + 1) === null) ? `M${place}h0` : '';
+    return points.length <= MAX_DOTS || (starts && valueAt(i + 1) === null) ? `M${place}h0` : '';
   });
   return steps.join('');
 }

@@ -12,8 +12,8 @@ import { clamp, sum } from './scale.js';
 /** In pixels, as results.css has them. */
 const SIZES = { row: 32, head: 48, character: 8, padding: 26, widest: 420, spare: 64 };
 /** Browsers cap an element's height. Past this, a pixel of scrolling stands for more than a pixel of rows. */
-const MOST_SCROLL = 8_000_000;
-const MOST_SHOWN = 14;
+const MAX_SCROLL = 8_000_000;
+const MAX_SHOWN = 14;
 const SAMPLE = 100;
 
 type Place = readonly [row: number, column: number];
@@ -59,10 +59,10 @@ export function Grid({ table }: { table: Table }): VNode {
   const [first, setFirst] = useState(0);
   const [active, setActive] = useState<Place>();
 
-  const shown = Math.min(MOST_SHOWN, rows.length);
+  const shown = Math.min(MAX_SHOWN, rows.length);
   const lastFirst = rows.length - shown;
   const height = SIZES.head + shown * SIZES.row;
-  const step = Math.min(SIZES.row, MOST_SCROLL / Math.max(1, lastFirst));
+  const step = Math.min(SIZES.row, MAX_SCROLL / Math.max(1, lastFirst));
   const edge = (column: number): number => sum(widths.slice(0, column + 1));
 
   useLayoutEffect(() => {

@@ -13,7 +13,7 @@ export interface Frame {
 
 export const SLANT_HEIGHT = 96;
 const CHARACTER = 6.8;
-const LONGEST = 20;
+const MAX_LENGTH = 20;
 const GAP = 12;
 
 function cut(label: string, most: number): string {
@@ -22,13 +22,13 @@ function cut(label: string, most: number): string {
 
 /** Whether every label would fit at a slant, and not all do level. */
 export function needsSlant(points: readonly Point[], band: number): boolean {
-  return band >= 18 && points.some(({ label }) => Math.min(LONGEST, label.length) * CHARACTER + GAP > band);
+  return band >= 18 && points.some(({ label }) => Math.min(MAX_LENGTH, label.length) * CHARACTER + GAP > band);
 }
 
 export function slantedLabels(points: readonly Point[], { x, floor }: Frame): VNode[] {
   return points.map((point) => (
     <text class="slanted" transform={`translate(${x(point) + 4} ${floor + 14}) rotate(-38)`}>
-      {cut(point.label, Math.min(LONGEST, Math.floor(x(point) / (CHARACTER * 0.8))))}
+      {cut(point.label, Math.min(MAX_LENGTH, Math.floor(x(point) / (CHARACTER * 0.8))))}
     </text>
   ));
 }
@@ -37,7 +37,7 @@ export function slantedLabels(points: readonly Point[], { x, floor }: Frame): VN
 export function levelLabels(points: readonly Point[], { x, floor }: Frame, width: number): VNode[] {
   let taken = 0;
   return points.flatMap((point) => {
-    const text = cut(point.label, LONGEST);
+    const text = cut(point.label, MAX_LENGTH);
     const half = (text.length * CHARACTER) / 2;
     if (x(point) - half < taken || x(point) + half > width) return [];
     taken = x(point) + half + GAP;

@@ -13,9 +13,9 @@ export interface Point {
   readonly texts: readonly string[];
 }
 
-const MOST_POINTS = { bar: 200, line: 5000 };
+const MAX_POINTS = { bar: 200, line: 5000 };
 
-export type ChartKind = keyof typeof MOST_POINTS;
+export type ChartKind = keyof typeof MAX_POINTS;
 
 function numberIn(cell: Cell | undefined): number | null {
   const value = typeof cell === 'number' || typeof cell === 'string' ? Number(cell) : NaN;
@@ -45,7 +45,7 @@ export function pointsOf(
   across: readonly number[],
   drawn: readonly number[],
 ): { points: Point[]; notes: string[] } {
-  const rows = table.rows.slice(0, MOST_POINTS[kind]);
+  const rows = table.rows.slice(0, MAX_POINTS[kind]);
   const [axis = 0, ...more] = across;
   const measure = kind === 'line' && more.length === 0 ? measureOf(table.columns[axis]) : undefined;
   const placed = rows

@@ -1,7 +1,7 @@
 import { createContext } from 'preact';
 import { useContext, useEffect, useState } from 'preact/hooks';
 import type { Overview } from '../../catalog/listings/overview.js';
-import { present } from '../../common/errors.js';
+import { assertDefined } from '../../common/errors.js';
 import type { Refusal } from '../../common/refusal.js';
 import type { Api } from '../api/client.js';
 import { asRefusal } from '../api/failure.js';
@@ -22,7 +22,7 @@ const POLL_MS = 2000;
 export const SessionContext = createContext<Session | null>(null);
 
 export function useSession(): Session {
-  return present(useContext(SessionContext), 'the session');
+  return assertDefined(useContext(SessionContext), 'the session');
 }
 
 /** Follows the server's catalog while the tab is in view. While the server is away, the last one stays. */

@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
 import { keyBy } from '../../common/collections.js';
-import { present } from '../../common/errors.js';
-import { MOST_FILE_BYTES } from '../../resources/yaml/parse.js';
-import type { Problem, Snapshot } from '../origin.js';
+import { assertDefined } from '../../common/errors.js';
+import { MAX_FILE_BYTES } from '../../resources/yaml/parse.js';
+import type { FileDiagnostic, Snapshot } from '../origin.js';
 import { isHidden, isResourceFile, topDirectory } from '../paths.js';
 import type { FileContent } from '../resource-file.js';
 import { snapshotOf, type ParsedFiles } from '../snapshot.js';
@@ -10,7 +10,7 @@ import { DIRECTORY_LINK, LEAVING_LINK } from '../walk.js';
 import type { Git } from './git.js';
 import { linkTargets, readBlobs, type TreeEntry } from './objects.js';
 
-const MOST_LINKS = 40;
+const MAX_LINKS = 40;
 
 const SUBMODULE = { message: 'a submodule is not read', remedy: 'If it holds resources, commit them here.' };
 const DANGLING_LINK = { message: 'it is a link to no file of the commit', remedy: 'Put the file itself here.' };
@@ -27,7 +27,7 @@ function follow(path: string, targets: ReadonlyMap<string, string>): string | un
     }
     const target = targets.get([...reached, part].join('/'));
     if (target === undefined) reached.push(part);
-    else if (target.startsWith('/') || ++links > MOST_LINKS) return undefined;
+    else if (target.startsWith('/') || ++links > MAX_LINKS) return undefined;
     else ahead.unshift(...target.split('/'));
   }
   return reached.join('/');
@@ -37,7 +37,7 @@ function follow(path: string, targets: ReadonlyMap<string, string>): string | un
 export async function snapshotOfTree(git: Git, entries: readonly TreeEntry[], parsed?: ParsedFiles): Promise<Snapshot> {
   const byPath = keyBy(entries, ({ path }) => path);
   const targets = await linkTargets(git, entries);
-  const warnings: Problem[] = [];
+  const warnings: FileDiagnostic[] = [];
   const contents: FileContent[] = [];
   const files = new Map<string, TreeEntry>();
 
@@ -58,7 +58,7 @@ export async function snapshotOfTree(git: Git, entries: readonly TreeEntry[], pa
   }
 
   // One byte past the limit is enough for the parser to refuse the file.
-  const blobs = await readBlobs(git, [...files.values()], MOST_FILE_BYTES + 1);
-  for (const [path, { id }] of files) contents.push({ path, bytes: present(blobs.get(id), 'a blob') });
+  const blobs = await readBlobs(git, [...files.values()], MAX_FILE_BYTES + 1);
+  for (const [path, { id }] of files) contents.push({ path, bytes: assertDefined(blobs.get(id), 'a blob') });
   return snapshotOf(contents, warnings, parsed);
 }

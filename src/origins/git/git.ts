@@ -18,7 +18,7 @@ export class GitFailed extends Error {
   override readonly name = 'GitFailed';
 }
 
-const MOST_ERROR_CHARACTERS = 2000;
+const MAX_ERROR_CHARACTERS = 2000;
 const GRACE_MILLISECONDS = 2000;
 
 /** A hook, for one, inherits these, and they would point git at another repository. */
@@ -87,7 +87,7 @@ export function gitWith(...leading: string[]): Git {
         }
       });
       child.stderr.setEncoding('utf8').on('data', (text: string) => {
-        if (complaint.length < MOST_ERROR_CHARACTERS) complaint += text;
+        if (complaint.length < MAX_ERROR_CHARACTERS) complaint += text;
       });
       child.stdin.on('error', () => undefined).end(input); // an early exit shows in the exit code
       child.on('error', (error) =>

@@ -6,7 +6,7 @@ import type { Address } from './address.js';
 import { GitFailed, gitWith, orElse, textOf, type Git } from './git.js';
 
 const TIP = 'refs/anteroom/tip';
-const MOST_FETCHES = 3;
+const MAX_FETCHES = 3;
 /** A fetch may take this many times as long as an answer. */
 const FETCH_FACTOR = 30;
 
@@ -55,7 +55,7 @@ export class Mirror {
     const { address, patience } = this.remote;
     await this.create(wanted.length === 40 ? 'sha1' : 'sha256');
     const options = ['--quiet', '--no-tags', '--no-recurse-submodules', '--no-write-fetch-head'];
-    for (let attempt = 0; attempt < MOST_FETCHES; attempt++) {
+    for (let attempt = 0; attempt < MAX_FETCHES; attempt++) {
       await rm(join(this.directory, `${TIP}.lock`), { force: true }); // left by a crash
       try {
         await this.ask(

@@ -72,11 +72,11 @@ export async function readBlobs(git: Git, entries: readonly TreeEntry[], most: n
   return blobs;
 }
 
-const MOST_LINK_BYTES = 4096;
+const MAX_LINK_BYTES = 4096;
 
 /** What each link points at, by the link's path. */
 export async function linkTargets(git: Git, entries: readonly TreeEntry[]): Promise<Map<string, string>> {
   const links = entries.filter(({ type }) => type === 'link');
-  const blobs = await readBlobs(git, links, MOST_LINK_BYTES);
+  const blobs = await readBlobs(git, links, MAX_LINK_BYTES);
   return new Map(links.map(({ path, id }) => [path, blobs.get(id)?.toString('utf8') ?? '']));
 }

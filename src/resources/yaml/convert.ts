@@ -1,5 +1,5 @@
 import { isAlias, isMap, isScalar, isSeq, type Node, type Scalar, type YAMLMap } from 'yaml';
-import { pathText, type Path } from '../flaw.js';
+import { pathText, type Path } from '../../common/field-diagnostic.js';
 
 /** Something to say about the text at an offset. */
 export interface Remark {
@@ -29,7 +29,7 @@ interface Sized {
 
 const NOTHING: Sized = { value: null, size: 0 };
 const NODE_SIZE = 8;
-const MOST_LEVELS = 100;
+const MAX_LEVELS = 100;
 const VERSION_PATH = /^(items\[\d+\]\.)*(spec\.)?version$/;
 const KUBECTL_BOOLEAN = /^(y|Y|yes|Yes|YES|n|N|no|No|NO|on|On|ON|off|Off|OFF)$/;
 const KUBECTL_NUMBER = /^[-+]?(0b[01_]+|0x[\da-f]*_[\da-f_]*|\d+_[\d_]*(\.[\d_]*)?|0\d+)$/i;
@@ -63,8 +63,7 @@ export function convert(root: unknown, budget: AliasBudget): Converted {
       return budget.left >= 0 ? target : fail(node, 'aliases expand past the limit of 5 MB', 'Use fewer aliases.');
     }
     if (!isScalar(node) && !isSeq(node) && !isMap(node)) return NOTHING;
-    if (path.length > MOST_LEVELS)
-      return fail(node, `nesting is past the limit of ${MOST_LEVELS} levels`, 'Flatten it.');
+    if (path.length > MAX_LEVELS) return fail(node, `nesting is past the limit of ${MAX_LEVELS} levels`, 'Flatten it.');
     const sized = isScalar(node) ? scalar(node) : isMap(node) ? map(node, path) : list(node.items, path);
     if (node.anchor) anchors.set(node.anchor, sized);
     return sized;

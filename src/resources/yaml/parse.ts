@@ -10,11 +10,11 @@ import {
   type YAMLError,
   type YAMLMap,
 } from 'yaml';
-import type { Path } from '../flaw.js';
+import type { Path } from '../../common/field-diagnostic.js';
 import { convert, type Remark } from './convert.js';
 import { decodeText } from './decode.js';
 
-export const MOST_FILE_BYTES = 5 * 1024 * 1024;
+export const MAX_FILE_BYTES = 5 * 1024 * 1024;
 
 /** Lines and columns count from 1. */
 export interface Spot {
@@ -59,7 +59,7 @@ function unreadable(message: string, remedy: string): YamlDocument[] {
 /** Reads every document of a file, however it was saved. It never throws: trouble is in each document's `errors`. */
 export function parseYaml(content: Uint8Array | string): YamlDocument[] {
   const bytes = typeof content === 'string' ? Buffer.from(content) : content;
-  if (bytes.length > MOST_FILE_BYTES) return unreadable('the file is past the limit of 5 MB', 'Split it into several.');
+  if (bytes.length > MAX_FILE_BYTES) return unreadable('the file is past the limit of 5 MB', 'Split it into several.');
   const text = decodeText(bytes);
   if (text === undefined) return unreadable('the file is neither UTF-8 nor UTF-16', 'Save it as UTF-8.');
   try {
@@ -77,7 +77,7 @@ function parseText(text: string): YamlDocument[] {
     return { line: Math.max(line, 1), column: Math.max(col, 1) };
   };
   const note = ({ offset, message, remedy }: Remark): Note => ({ ...spot(offset), message, remedy });
-  const budget = { left: MOST_FILE_BYTES };
+  const budget = { left: MAX_FILE_BYTES };
   // The library's own check for repeated keys is quadratic.
   const options = { lineCounter, schema: 'core', merge: false, uniqueKeys: false, prettyErrors: false };
   return parseAllDocuments(text, options).map((document) => {

@@ -67,7 +67,7 @@ export async function mountApp(server: Server, context: ServerContext): Promise<
   await app.register(
     (v1: App, _, done) => {
       requireToken(v1, context);
-      readBodiesAsText(v1, BODY.timesSql * limits.sqlBytes + BODY.spareBytes, context.intake);
+      readBodiesAsText(v1, BODY.timesSql * limits.sqlBytes + BODY.spareBytes, context.rateLimiter);
       for (const routes of [analysisRoutes, listingRoutes, catalogRoutes, sourceRoutes, auditRoutes])
         routes(v1, context);
       done();

@@ -5,7 +5,7 @@ import { printableJson } from '../../common/format/terminal.js';
 import type { Log } from '../../common/log.js';
 import { Refusal, type ErrorCode } from '../../common/refusal.js';
 import { withoutTokens } from '../../common/without-tokens.js';
-import { Busy } from '../busy.js';
+import { Busy } from '../limits/busy.js';
 
 export const JSON_TYPE = 'application/json; charset=utf-8';
 

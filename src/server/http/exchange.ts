@@ -1,12 +1,12 @@
 import type { FastifyInstance, FastifyRequest, RawServerDefault } from 'fastify';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { TypeBoxTypeProvider } from '@fastify/type-provider-typebox';
-import type { Caller } from '../../analysis/analyses.js';
+import type { Caller } from '../../query/analyses.js';
 import type { Viewer } from '../../catalog/listings/visible.js';
 import { onAbort } from '../../common/async.js';
-import { present } from '../../common/errors.js';
+import { assertDefined } from '../../common/errors.js';
 import { accountName } from '../../common/names.js';
-import type { Login } from '../authenticator.js';
+import type { Login } from '../auth/authenticator.js';
 import type { ServerContext } from '../context.js';
 
 export type App = FastifyInstance<
@@ -29,7 +29,7 @@ export interface Exchange {
 const exchanges = new WeakMap<IncomingMessage, Exchange>();
 
 export function exchangeOf({ raw }: Pick<FastifyRequest, 'raw'>): Exchange {
-  return present(exchanges.get(raw), "the request's login");
+  return assertDefined(exchanges.get(raw), "the request's login");
 }
 
 export function viewerOf(
@@ -55,7 +55,7 @@ export function requireToken(app: App, { authenticator }: ServerContext): void {
     const controller = new AbortController();
     const exchange: Exchange = {
       login,
-      caller: { account: login.account, door: 'http', signal: controller.signal },
+      caller: { account: login.account, protocol: 'http', signal: controller.signal },
       whenOver: (listener) => whenOver(reply.raw, listener),
     };
     exchanges.set(raw, exchange);

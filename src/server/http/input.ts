@@ -2,25 +2,25 @@ import type { IncomingMessage } from 'node:http';
 import type { TObject, TSchema } from '@sinclair/typebox';
 import type { FastifyRequest, FastifySchemaCompiler } from 'fastify';
 import { Refusal } from '../../common/refusal.js';
-import { isRecord, schemaFlaws } from '../../resources/validate.js';
-import { Busy } from '../busy.js';
-import type { Intake } from '../intake.js';
+import { isRecord, schemaDiagnostics } from '../../resources/validate.js';
+import { Busy } from '../limits/busy.js';
+import type { RateLimiter } from '../limits/rate-limiter.js';
 import { TooLarge } from './errors.js';
 import { exchangeOf, type App } from './exchange.js';
 
 /** A client that is still sending would miss its refusal, so this much of a body that is too large is read and dropped. */
-const MOST_DROPPED_BYTES = 64_000_000;
+const MAX_DROPPED_BYTES = 64_000_000;
 /** How many bodies of the largest size one account may have in memory. */
 const BODIES_AN_ACCOUNT = 32;
-const MOST_DEPTH = 64;
-const MOST_FIELDS = 100_000;
+const MAX_DEPTH = 64;
+const MAX_FIELDS = 100_000;
 
 export function invalid(message: string, hint: string): Refusal {
   return new Refusal('INVALID_ARGUMENT', message, hint);
 }
 
 /** Each body reaches its route as text, whatever type it claims: the token is no cookie, so no form can forge one. */
-export function readBodiesAsText(app: App, limit: number, intake: Intake): void {
+export function readBodiesAsText(app: App, limit: number, rateLimiter: RateLimiter): void {
   const held = new Map<string, number>();
   const hold = (account: string, bytes: number): number =>
     held.set(account, (held.get(account) ?? 0) + bytes).get(account) ?? 0;
@@ -35,7 +35,7 @@ export function readBodiesAsText(app: App, limit: number, intake: Intake): void 
     for await (const chunk of body as AsyncIterable<Buffer>) {
       size += chunk.length;
       if (size > limit) refusal ??= new TooLarge('The request', limit, 'Shorten the SQL, or its values.');
-      if (size > limit + MOST_DROPPED_BYTES || caller.signal.aborted) break;
+      if (size > limit + MAX_DROPPED_BYTES || caller.signal.aborted) break;
       if (refusal) continue;
       chunks.push(chunk);
       kept += chunk.length;
@@ -44,7 +44,7 @@ export function readBodiesAsText(app: App, limit: number, intake: Intake): void 
       }
     }
     if (refusal) throw refusal;
-    await intake(caller.account, size, caller.signal);
+    await rateLimiter(caller.account, size, caller.signal);
     caller.signal.throwIfAborted();
     try {
       return new TextDecoder('utf-8', { fatal: true }).decode(Buffer.concat(chunks));
@@ -63,8 +63,8 @@ export function jsonIn(body: unknown): unknown {
   }
   let level = [value];
   for (let depth = 0, fields = 0; level.length > 0; depth++) {
-    if (depth > MOST_DEPTH || (fields += level.length) > MOST_FIELDS) {
-      const message = `The body is past the limit of ${MOST_DEPTH} levels or of ${MOST_FIELDS} values.`;
+    if (depth > MAX_DEPTH || (fields += level.length) > MAX_FIELDS) {
+      const message = `The body is past the limit of ${MAX_DEPTH} levels or of ${MAX_FIELDS} values.`;
       throw new Refusal('LIMIT_EXCEEDED', message, 'Send less.');
     }
     level = level.flatMap((one): unknown[] => (typeof one === 'object' && one !== null ? Object.values(one) : []));
@@ -86,9 +86,9 @@ export const validatorOf: FastifySchemaCompiler<unknown> =
   ({ schema, httpPart }) =>
   (given: unknown) => {
     const value = httpPart === 'querystring' && isRecord(given) ? typed(schema as TObject, given) : given;
-    const [flaw] = schemaFlaws(schema as TSchema, value, [httpPart === 'body' ? 'body' : 'url']);
-    return flaw
-      ? { error: invalid(`The request is not valid: ${flaw.message.slice(0, 300)}.`, flaw.remedy) }
+    const [diagnostic] = schemaDiagnostics(schema as TSchema, value, [httpPart === 'body' ? 'body' : 'url']);
+    return diagnostic
+      ? { error: invalid(`The request is not valid: ${diagnostic.message.slice(0, 300)}.`, diagnostic.remedy) }
       : { value };
   };
 

@@ -19,7 +19,7 @@ const HELD_CHARACTERS = 256 * 1024;
 /** How long a client that no longer reads gets to take the last of a failed result. */
 const FAREWELL_MS = 1000;
 /** Proxies and clients refuse a response whose headers are long. */
-const MOST_HEADER = 3000;
+const MAX_HEADER = 3000;
 
 function formatOf({ query, headers }: TableRequest): Format {
   const accepted = (headers.accept ?? '').split(',').map((type) => type.split(';')[0]?.trim().toLowerCase());
@@ -33,7 +33,7 @@ function asciiJson(value: unknown): string {
 
 /** CSV has no room for what the other formats carry beside the rows. */
 function headersOf(format: Format, { revision, notices }: Table | TableStream): Record<string, string> {
-  const fitting = notices.filter((_, i) => asciiJson(notices.slice(0, i + 1)).length <= MOST_HEADER);
+  const fitting = notices.filter((_, i) => asciiJson(notices.slice(0, i + 1)).length <= MAX_HEADER);
   const shown = fitting.length < notices.length ? [...fitting, 'There are more notices: ask for JSON.'] : fitting;
   return {
     'content-type': format === 'json' ? JSON_TYPE : `${MEDIA_TYPES[format]}; charset=utf-8`,

@@ -2,8 +2,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { onAbort } from '../../common/async.js';
 import { Refusal } from '../../common/refusal.js';
 import type { ServerContext } from '../context.js';
-import { Executor } from './executor.js';
-import { cancelled, refusalFor, shuttingDown } from './faults.js';
+import { Executor } from './portal-runner.js';
+import { cancelled, refusalFor, shuttingDown } from './errors.js';
 import type { Interpreter } from './interpreter.js';
 import { Requests } from './requests.js';
 import { errorResponse, parameterStatus, readyForQuery } from './wire/backend.js';
@@ -17,7 +17,7 @@ const ENDS_EXCHANGE = 'QFS';
 const SPARE_BYTES = 65_536;
 
 /** A connection from its login to its end. */
-export class Connection {
+export class ClientConnection {
   private readonly requests: Requests;
   /** Whether the client has been told ReadyForQuery, and has sent nothing since. */
   private isIdle = false;

@@ -1,4 +1,4 @@
-import type { Caller } from '../../analysis/analyses.js';
+import type { Caller } from '../../query/analyses.js';
 import { Refusal } from '../../common/refusal.js';
 import type { Column, Table } from '../../common/table.js';
 import type { Backend, Outcome, Parameters } from '../../session/backend.js';
@@ -12,7 +12,7 @@ import { catalogTopic, type Catalog } from './catalog/catalog.js';
 import { factsOf } from './catalog/facts.js';
 import { readCommand } from './commands.js';
 import { declare, fetch } from './cursors.js';
-import { moved } from './faults.js';
+import { moved } from './errors.js';
 import { obey, show } from './housekeeping.js';
 import type { Identity } from './login.js';
 import { sampleValues, withValues } from './parameters.js';
@@ -100,8 +100,8 @@ export class Interpreter {
     });
   }
 
-  intake(characters: number, signal: AbortSignal): Promise<void> {
-    return this.context.intake(this.identity.login.account, characters, signal);
+  rateLimiter(characters: number, signal: AbortSignal): Promise<void> {
+    return this.context.rateLimiter(this.identity.login.account, characters, signal);
   }
 
   auditRefusal(text: string, refusal: Refusal): Promise<void> {
@@ -111,7 +111,7 @@ export class Interpreter {
   private caller(signal: AbortSignal | undefined): Caller {
     return {
       account: this.identity.login.account,
-      door: 'postgres',
+      protocol: 'postgres',
       collaboration: this.session.collaboration,
       signal,
     };
@@ -126,7 +126,7 @@ export class Interpreter {
     const backend = accountBackend(this.context, this.caller(signal));
     try {
       // A short message can stand for a long prepared statement, or for long variables.
-      await this.intake(sql.length + (sql.includes('$') ? this.session.variables.characters : 0), signal);
+      await this.rateLimiter(sql.length + (sql.includes('$') ? this.session.variables.characters : 0), signal);
       return await work(backend);
     } catch (error) {
       if (error instanceof Refusal && !backend.isAudited) await this.auditRefusal(sql, error);

@@ -2,10 +2,10 @@ import { TLSSocket } from 'node:tls';
 import { accountName, sameName } from '../../common/names.js';
 import { Refusal } from '../../common/refusal.js';
 import { collaborationOfDatabase } from '../../session/database.js';
-import type { Login } from '../authenticator.js';
+import type { Login } from '../auth/authenticator.js';
 import type { ServerContext } from '../context.js';
 import { accountBackend } from './account-backend.js';
-import { ProtocolFault, SqlStateRefusal } from './faults.js';
+import { ProtocolError, SqlStateRefusal } from './errors.js';
 import { ASK_FOR_PASSWORD, negotiateVersion } from './wire/backend.js';
 import type { Channel } from './wire/channel.js';
 import { readGreeting, readPassword, type Greeting } from './wire/frontend.js';
@@ -43,14 +43,14 @@ export async function greet(
       throw new SqlStateRefusal('28000', 'UNAUTHENTICATED', 'This server takes only connections with TLS.', hint);
     }
     if (greeting.kind === 'startup' || greeting.kind === 'cancel') return greeting;
-    if (asked.has(greeting.kind)) throw new ProtocolFault('Encryption is asked for twice.');
+    if (asked.has(greeting.kind)) throw new ProtocolError('Encryption is asked for twice.');
     asked.add(greeting.kind);
     if (greeting.kind === 'gss' || !tls) {
       channel.send(Buffer.from('N'));
       continue;
     }
     // They would be read as though they had come encrypted.
-    if (channel.hasUnreadBytes) throw new ProtocolFault('Bytes follow the request for TLS.');
+    if (channel.hasUnreadBytes) throw new ProtocolError('Bytes follow the request for TLS.');
     channel.send(Buffer.from('S'));
     channel.upgrade((socket) => new TLSSocket(socket, { isServer: true, secureContext: tls.secureContext }));
   }
@@ -59,7 +59,7 @@ export async function greet(
 /** Clients fall back on the user's name, or on `postgres`, when no database is given. Both then mean no collaboration. */
 async function collaborationOf(context: ServerContext, account: string, database: string): Promise<string | undefined> {
   try {
-    return await collaborationOfDatabase(accountBackend(context, { account, door: 'postgres' }), database);
+    return await collaborationOfDatabase(accountBackend(context, { account, protocol: 'postgres' }), database);
   } catch (error) {
     const isFallback = accountName(database) === account || sameName(database, 'postgres');
     if (isFallback && error instanceof Refusal && error.code === 'COLLABORATION_NOT_FOUND') return undefined;

@@ -9,7 +9,7 @@ import { oidOf, wireTypeOf, wireTypeWithOid, type WireType } from './types/colum
 import { SCALARS, TEXT } from './types/scalars.js';
 import { boundValue, type BoundValue } from './types/values.js';
 
-const MOST_PARAMETERS = 65_535;
+const MAX_PARAMETERS = 65_535;
 /** A client leaves a parameter's type open with either of these. */
 const UNKNOWN_OIDS = [0, 705];
 const SYNONYMS = new Map(Object.entries({ int: 'int4', decimal: 'numeric', double: 'float8', float: 'float8' }));
@@ -66,8 +66,8 @@ export async function parameterOids(sql: string, given: readonly number[]): Prom
   const oids = given.map((oid) => (UNKNOWN_OIDS.includes(oid) ? 0 : oid));
   for (const { token, type } of await usesIn(sql)) {
     const number = /^\$\d+$/.test(token.text) ? Number(token.text.slice(1)) : 0;
-    if (number > MOST_PARAMETERS) {
-      const message = `A statement is limited to ${MOST_PARAMETERS} parameters.`;
+    if (number > MAX_PARAMETERS) {
+      const message = `A statement is limited to ${MAX_PARAMETERS} parameters.`;
       throw new Refusal('LIMIT_EXCEEDED', message, 'Bind an array, and compare with = ANY($1).');
     }
     if (number > 0) oids[number - 1] ||= type ? oidOf(type) : 0;
@@ -104,8 +104,8 @@ export async function withValues(
   const names = new Set(uses.map(({ token }) => parameterName(token)).filter((name) => !/^\d+$/.test(name)));
   const prefix = names.size > 0 ? unusedPrefix(names) : '';
   const add = (number: number, value: ParameterValue): string => {
-    if (parameters.set(prefix + number, value).size <= MOST_PARAMETERS) return `$${prefix}${number}`;
-    const message = `The arrays hold more items than the limit of ${MOST_PARAMETERS}.`;
+    if (parameters.set(prefix + number, value).size <= MAX_PARAMETERS) return `$${prefix}${number}`;
+    const message = `The arrays hold more items than the limit of ${MAX_PARAMETERS}.`;
     throw new Refusal('LIMIT_EXCEEDED', message, 'Join a long list of values as a local offering.');
   };
   let [text, at, last] = ['', 0, values.length];

@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { splitStatements } from '../../sql/script.js';
 import { unsupported } from '../../sql/refusals.js';
-import type { Executor } from './executor.js';
-import { cancelled, moved, ProtocolFault } from './faults.js';
+import type { Executor } from './portal-runner.js';
+import { cancelled, moved, ProtocolError } from './errors.js';
 import { givesRows, type Interpreter } from './interpreter.js';
 import { parameterOids } from './parameters.js';
 import { describeColumns, wireTypeWithOid } from './types/columns.js';
@@ -33,7 +33,7 @@ export class Requests {
   /** Before a message of so many bytes is read. */
   awaitTurn(bytes: number): Promise<void> {
     this.sql = undefined;
-    return this.executor.cancellable(({ signal }) => this.interpreter.intake(bytes, signal));
+    return this.executor.cancellable(({ signal }) => this.interpreter.rateLimiter(bytes, signal));
   }
 
   async answer(message: Message): Promise<void> {
@@ -113,7 +113,7 @@ function portalOf(statement: Prepared, { formats, values, resultFormats }: Bind)
   const { oids } = statement;
   if (values.length !== oids.length) {
     const message = `${values.length} values are bound to a statement with ${oids.length} parameters.`;
-    throw new ProtocolFault(message, 'Bind one value to each of $1, $2 and so on.');
+    throw new ProtocolError(message, 'Bind one value to each of $1, $2 and so on.');
   }
   const binary = formatsFor(formats, values.length);
   return {

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import type { Column, Row } from '../../common/table.js';
 import type { Outcome } from '../../session/backend.js';
-import { cancelled } from './faults.js';
+import { cancelled } from './errors.js';
 
 /** As many as the engine gives at a time. */
 const READ_AHEAD_ROWS = 2048;

@@ -2,7 +2,7 @@ import { parseDuration } from '../../common/duration.js';
 import { fold } from '../../common/names.js';
 import { Refusal } from '../../common/refusal.js';
 import { SCHEMA } from './catalog/schema.js';
-import { SqlStateRefusal } from './faults.js';
+import { SqlStateRefusal } from './errors.js';
 
 /** Those that a client is told of when it connects, and whenever they change. */
 const REPORTED = {
@@ -58,7 +58,7 @@ const SPELLINGS: Record<string, RegExp> = {
 /** A client that believes otherwise would send text that means something else here. */
 const VITAL = ['client_encoding', 'standard_conforming_strings'];
 
-const MOST_CHARACTERS = 200;
+const MAX_CHARACTERS = 200;
 
 function millisecondsIn(value: string): number | undefined {
   return /^\d+$/.test(value) ? Number(value) : parseDuration(value.replace(' ', '').replace(/min$/, 'm'));
@@ -87,7 +87,7 @@ export class Settings {
     if (name === 'statement_timeout' && millisecondsIn(value ?? '0') === undefined) {
       throw new Refusal('INVALID_ARGUMENT', 'statement_timeout is no length of time.', "Write 5000, or '5s'.");
     }
-    if (FREE.includes(name)) this.values.set(name, (value ?? DEFAULTS.get(name) ?? '').slice(0, MOST_CHARACTERS));
+    if (FREE.includes(name)) this.values.set(name, (value ?? DEFAULTS.get(name) ?? '').slice(0, MAX_CHARACTERS));
     if (FREE.includes(name) || value === undefined || fold(value) === fold(now)) return [];
     if (SPELLINGS[name]?.test(value)) return [];
     if (!VITAL.includes(name)) return [`${name} stays ${now}: it cannot be changed here.`];

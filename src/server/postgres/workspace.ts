@@ -1,7 +1,7 @@
 import { DEFAULT_CONCURRENCY } from '../../common/limits.js';
 import { Refusal } from '../../common/refusal.js';
 import type { Column } from '../../common/table.js';
-import { SqlStateRefusal } from './faults.js';
+import { SqlStateRefusal } from './errors.js';
 import type { Result } from './result.js';
 import type { BoundValue } from './types/values.js';
 import type { Formats } from './wire/frontend.js';
@@ -26,7 +26,7 @@ export interface Portal {
   result?: Result;
 }
 
-const MOST = { statements: 1000, portals: 32, bytes: 8_000_000 };
+const MAX = { statements: 1000, portals: 32, bytes: 8_000_000 };
 
 function sizeOf({ sql, oids }: Prepared): number {
   return sql.length + 8 * oids.length;
@@ -60,14 +60,14 @@ export class Workspace {
   prepare(name: string, statement: Prepared): void {
     if (name === '') this.statements.delete(name);
     if (this.statements.has(name)) throw taken('42P05', 'prepared statement');
-    this.checkRoom(this.statements.size < MOST.statements, name.length + sizeOf(statement));
+    this.checkRoom(this.statements.size < MAX.statements, name.length + sizeOf(statement));
     this.statements.set(name, statement);
   }
 
   async open(name: string, portal: Portal): Promise<void> {
     if (name === '') await this.close(name);
     if (this.portals.has(name)) throw taken('42P03', 'portal');
-    this.checkRoom(this.portals.size < MOST.portals, name.length + portal.size + sizeOf(portal.statement));
+    this.checkRoom(this.portals.size < MAX.portals, name.length + portal.size + sizeOf(portal.statement));
     this.portals.set(name, portal);
   }
 
@@ -107,8 +107,8 @@ export class Workspace {
     let size = wanted;
     for (const [name, statement] of this.statements) size += name.length + sizeOf(statement);
     for (const [name, portal] of this.portals) size += name.length + portal.size + sizeOf(portal.statement);
-    if (hasPlace && size <= MOST.bytes) return;
-    const message = `A connection is limited to ${MOST.statements} prepared statements, ${MOST.portals} portals and ${MOST.bytes} bytes of them.`;
+    if (hasPlace && size <= MAX.bytes) return;
+    const message = `A connection is limited to ${MAX.statements} prepared statements, ${MAX.portals} portals and ${MAX.bytes} bytes of them.`;
     throw new Refusal('LIMIT_EXCEEDED', message, 'Close those that you no longer need.');
   }
 }

@@ -4,7 +4,7 @@ import { referencesOf } from '../plan/correlation.js';
 import { cast, integer, type Expr } from '../plan/expr.js';
 import { malformed, unsupported } from '../refusals.js';
 import type { Call, Expression, Frame, FrameBound, Over } from '../syntax.js';
-import { mapOrder, operandsOf, type Block, type PendingCall } from './block.js';
+import { mapOrder, operandsOf, type SelectCalls, type PendingCall } from './select-calls.js';
 import { constant, wholeNumber } from './constants.js';
 import type { Site } from './names.js';
 import { unknownFunction, type BindArgument } from './scalar-call.js';
@@ -75,7 +75,7 @@ function bindFrame(frame: Frame<Expression>, at: number, bind: BindArgument): Fr
   return { ...frame, start: bound(frame.start), end: bound(frame.end) };
 }
 
-function bindWindow(call: Call, over: Over, block: Block, bindArgument: BindArgument): Expr {
+function bindWindow(call: Call, over: Over, block: SelectCalls, bindArgument: BindArgument): Expr {
   const bind: BindArgument = (argument) => block.withoutWindows(bindArgument(argument), 'another window function');
   return block.addWindow({
     ...bindPendingCall(call, bind),

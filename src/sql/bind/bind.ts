@@ -1,7 +1,7 @@
 import { column, Ids, type Expr } from '../plan/expr.js';
 import { unsupported } from '../refusals.js';
 import type { Query, Statement } from '../syntax.js';
-import { Budget, STEP_COST } from './budget.js';
+import { SizeLimit, STEP_COST } from './size-limit.js';
 import type { Binding, BindOptions, Context, NamedRelation, NameUse } from './context.js';
 import { withCtes } from './cte.js';
 import { bindExpression } from './expression.js';
@@ -28,7 +28,7 @@ function bindQuery(query: Query, outer: Context): NamedRelation {
 }
 
 function rootContext({ labels }: Statement, options: BindOptions, ids: Ids): Context {
-  const budget = new Budget(options.limits);
+  const budget = new SizeLimit(options.limits);
   const binding: Binding = { ...options, ids, budget, shapes: new Shapes(), labels, uses: [], query: bindQuery };
   return { binding, ctes: undefined, outer: undefined, outermost: true };
 }

@@ -3,7 +3,7 @@ import type { ParameterValue } from '../parameters.js';
 import type { ColumnId, Expr, Ids } from '../plan/expr.js';
 import type { Plan, Relation, View } from '../plan/plan.js';
 import type { Item, Query } from '../syntax.js';
-import type { Budget } from './budget.js';
+import type { SizeLimit } from './size-limit.js';
 import type { Scope } from './scope.js';
 import type { Shapes } from './shapes.js';
 
@@ -29,7 +29,7 @@ export interface NamedRelation extends Relation {
 /** What all blocks of one statement share. */
 export interface Binding extends BindOptions {
   readonly ids: Ids;
-  readonly budget: Budget;
+  readonly budget: SizeLimit;
   readonly shapes: Shapes;
   readonly labels: ReadonlyMap<Item, string>;
   readonly uses: NameUse[];
@@ -56,7 +56,7 @@ export interface Context {
 }
 
 /** A FROM clause, or a part of one. */
-export interface Source {
+export interface FromItem {
   readonly plan: Plan;
   readonly scope: Scope;
 }

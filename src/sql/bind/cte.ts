@@ -1,4 +1,4 @@
-import { present } from '../../common/errors.js';
+import { assertDefined } from '../../common/errors.js';
 import { outerReferences } from '../plan/correlation.js';
 import { stepsOf } from '../plan/walk.js';
 import { unsupported } from '../refusals.js';
@@ -20,7 +20,7 @@ function bindRecursive(cte: Cte, union: SetOperation, outer: Context): NamedRela
     return { plan: { kind: 'recur', recursion, columns }, columns, names };
   };
   const ctes: Ctes = { name: cte.name, instantiate, outer: context.ctes };
-  const repeated = binding.query(present(union.branches.at(-1), 'a branch'), { ...context, ctes });
+  const repeated = binding.query(assertDefined(union.branches.at(-1), 'a branch'), { ...context, ctes });
   if (!recurs) return combine(union, [...starts, repeated], context);
   const unsorted = { ...union, order: [], limit: undefined, offset: undefined };
   if (union.order.length > 0 || union.limit || union.offset) throw unsupported('Sorting a recursive CTE', union.at);

@@ -3,8 +3,8 @@ import { column } from '../plan/expr.js';
 import type { Plan } from '../plan/plan.js';
 import { malformed } from '../refusals.js';
 import type { From, Join, NamedTable } from '../syntax.js';
-import { STEP_COST } from './budget.js';
-import type { BindOptions, Context, NamedRelation, Source } from './context.js';
+import { STEP_COST } from './size-limit.js';
+import type { BindOptions, Context, NamedRelation, FromItem } from './context.js';
 import { bindExpression } from './expression.js';
 import { joinSources } from './join.js';
 import { identifierParts } from './names.js';
@@ -55,7 +55,7 @@ function bindValues(table: Extract<From, { kind: 'values' }>, context: Context):
   return { plan: { kind: 'values', columns, rows }, columns, names: columns.map((_, index) => `col${index}`) };
 }
 
-function bindTable(table: Table, context: Context): Source {
+function bindTable(table: Table, context: Context): FromItem {
   const { binding } = context;
   const parts = table.kind === 'table' ? tableName(table, binding) : [];
   const relation =
@@ -71,14 +71,14 @@ function bindTable(table: Table, context: Context): Source {
   return { plan, scope: new Scope([{ name, columns }], columns, context.outer) };
 }
 
-function bindJoin(join: Join, context: Context): Source {
+function bindJoin(join: Join, context: Context): FromItem {
   const left = bindFrom(join.left, context);
   // As in DuckDB, a subquery may use the tables to its left whether or not it says LATERAL.
   const right = bindFrom(join.right, { ...context, outer: left.scope });
   return joinSources(join, left, right, context);
 }
 
-export function bindFrom(from: From, context: Context): Source {
+export function bindFrom(from: From, context: Context): FromItem {
   const { budget } = context.binding;
   const source = budget.nested(from.at, () =>
     from.kind === 'join' ? bindJoin(from, context) : bindTable(from, context),

@@ -3,7 +3,7 @@ import { mapArgs, type ColumnRef, type Expr } from '../plan/expr.js';
 import { malformed } from '../refusals.js';
 import type { Binding } from './context.js';
 import type { Scope } from './scope.js';
-import type { Stage } from './stage.js';
+import type { Operands } from './operands.js';
 
 /** The keys of a GROUP BY or a DISTINCT, and how expressions read above it. */
 export class Grouping {
@@ -13,7 +13,7 @@ export class Grouping {
 
   constructor(
     expressions: readonly Expr[],
-    stage: Stage,
+    stage: Operands,
     private readonly binding: Binding,
     private readonly scope: Scope,
     /** Whether a column comes from below the grouping, and so is out of reach above it unless it is a key. */

@@ -2,7 +2,7 @@ import { allOf, type Expr } from '../plan/expr.js';
 import { MERGES } from '../plan/lineage.js';
 import { malformed } from '../refusals.js';
 import type { Join } from '../syntax.js';
-import type { Context, Source } from './context.js';
+import type { Context, FromItem } from './context.js';
 import { bindExpression } from './expression.js';
 import { used } from './names.js';
 import { Scope, type ScopeColumn } from './scope.js';
@@ -40,7 +40,7 @@ function usingCondition(pairs: readonly Pair[], { asof, at }: Join, { binding }:
   return terms.length > 0 ? allOf(terms) : undefined;
 }
 
-export function joinSources(join: Join, left: Source, right: Source, context: Context): Source {
+export function joinSources(join: Join, left: FromItem, right: FromItem, context: Context): FromItem {
   const { type, asof, at } = join;
   const pairs = pairsOf(join, left.scope, right.scope);
   const columns = [

@@ -5,7 +5,7 @@ import { apply, partsOf, type Expr } from '../plan/expr.js';
 import { unsupported } from '../refusals.js';
 import type { Expression } from '../syntax.js';
 import { splitQualifiedName } from '../text/qualified-name.js';
-import type { Block } from './block.js';
+import type { SelectCalls } from './select-calls.js';
 import type { Binding, BindOptions, Context } from './context.js';
 import type { Scope } from './scope.js';
 
@@ -14,7 +14,7 @@ export interface Site {
   readonly context: Context;
   readonly scope: Scope;
   /** Absent where no aggregate or window function can stand. */
-  readonly block?: Block | undefined;
+  readonly block?: SelectCalls | undefined;
   /** The select list's aliases. A column of the same name wins, unless `hides` says that it is out of reach. */
   readonly alias?: ((name: string) => Expr | undefined) | undefined;
   readonly hides?: ((column: Expr) => boolean) | undefined;

@@ -1,7 +1,7 @@
 import { referencesOf } from '../plan/correlation.js';
 import type { Expr } from '../plan/expr.js';
 import type { Expression, Ordering, Select } from '../syntax.js';
-import { Block } from './block.js';
+import { SelectCalls } from './select-calls.js';
 import type { Context, Output } from './context.js';
 import { bindExpression } from './expression.js';
 import { nameOf, used, type Site } from './names.js';
@@ -11,7 +11,7 @@ import { SelectList } from './select-list.js';
 
 /** The clauses of one SELECT with their names bound, all still in terms of the rows before grouping. */
 export interface SelectClauses {
-  readonly block: Block;
+  readonly block: SelectCalls;
   readonly outputs: readonly Output[];
   readonly where: Expr | undefined;
   /** Undefined when the block does not aggregate. */
@@ -22,7 +22,7 @@ export interface SelectClauses {
   readonly order: readonly Ordering<Expr>[];
 }
 
-function bindKeys(select: Select, list: SelectList, block: Block, site: Site): Expr[] {
+function bindKeys(select: Select, list: SelectList, block: SelectCalls, site: Site): Expr[] {
   if (select.groupBy === 'all') {
     const varies = (expr: Expr): boolean => referencesOf(expr).some(({ id }) => site.scope.owns(id));
     return list.outputs.map(({ expr }) => expr).filter((expr) => varies(expr) && !block.holdsCall(expr));
@@ -34,7 +34,7 @@ function bindKeys(select: Select, list: SelectList, block: Block, site: Site): E
 
 export function bindClauses(select: Select, scope: Scope, context: Context): SelectClauses {
   const { binding } = context;
-  const block = new Block(binding);
+  const block = new SelectCalls(binding);
   const list = new SelectList(select.items, select.at, { context, scope, block });
   const { outputs } = list;
   const below: Site = { context, scope, block, alias: list.named };

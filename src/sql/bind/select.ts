@@ -2,14 +2,14 @@ import type { ColumnId, ColumnRef, Expr } from '../plan/expr.js';
 import { filter, UNIT, type Plan } from '../plan/plan.js';
 import { malformed } from '../refusals.js';
 import type { Select } from '../syntax.js';
-import { mapOrder, settleCall, settleWindow, type PendingCall } from './block.js';
-import type { Context, NamedRelation, Source } from './context.js';
+import { mapOrder, settleCall, settleWindow, type PendingCall } from './select-calls.js';
+import type { Context, NamedRelation, FromItem } from './context.js';
 import { bindFrom } from './from.js';
 import { Grouping } from './grouping.js';
 import { sorted } from './ordering.js';
 import { Scope } from './scope.js';
 import { bindClauses, type SelectClauses } from './select-clauses.js';
-import { Stage } from './stage.js';
+import { Operands } from './operands.js';
 
 function unique(columns: readonly ColumnRef[]): ColumnId[] {
   return [...new Set(columns.map(({ id }) => id))];
@@ -25,7 +25,7 @@ class SelectBuilder {
 
   constructor(
     private readonly select: Select,
-    source: Source,
+    source: FromItem,
     private readonly context: Context,
   ) {
     this.plan = select.sample ? { kind: 'sample', input: source.plan, sample: select.sample } : source.plan;
@@ -44,8 +44,8 @@ class SelectBuilder {
     return this.output();
   }
 
-  private stage(): Stage {
-    return new Stage(this.context.binding, this.scope);
+  private stage(): Operands {
+    return new Operands(this.context.binding, this.scope);
   }
 
   private keep(condition: Expr | undefined): void {

@@ -3,7 +3,7 @@ import { column, NULL, type ColumnRef, type Expr } from '../plan/expr.js';
 import { extend, type Definition, type Plan } from '../plan/plan.js';
 import { malformed, unsupported } from '../refusals.js';
 import type { Expression, SetOperation } from '../syntax.js';
-import { mapOrder } from './block.js';
+import { mapOrder } from './select-calls.js';
 import type { Context, NamedRelation } from './context.js';
 import { nameOf, used } from './names.js';
 import { bindOrder, sorted } from './ordering.js';

@@ -1,6 +1,6 @@
 /** Functions that are spelled out in terms of others: Snowflake's, DuckDB's macros, and those that need a check. */
 import { plural } from '../../common/counts.js';
-import { present } from '../../common/errors.js';
+import { assertDefined } from '../../common/errors.js';
 import { Refusal } from '../../common/refusal.js';
 import { allOf, apply, cast, integer, NULL, onlyIf, text, type Expr } from '../plan/expr.js';
 import { unsupported } from '../refusals.js';
@@ -25,7 +25,7 @@ function fixed(expand: (...args: Expr[]) => Expr): Spelling {
 }
 
 function nth({ all }: Arguments, index: number): Expr {
-  return present(all[index], 'an argument');
+  return assertDefined(all[index], 'an argument');
 }
 
 function constant(call: Arguments, index: number, type: 'VARCHAR' | 'INTEGER'): string | undefined {
@@ -171,7 +171,7 @@ export function wrongArity(name: string, least: number, most: number, at: number
 }
 
 export function spellOut(name: string, call: Arguments): Expr {
-  const { least, most, expand } = present(SPELLINGS.get(name), `the spelling of ${name}`);
+  const { least, most, expand } = assertDefined(SPELLINGS.get(name), `the spelling of ${name}`);
   if (call.all.length < least || call.all.length > most) throw wrongArity(name, least, most, call.at);
   const expr = expand(call);
   return expr.kind === 'literal' ? expr : { ...expr, at: call.at };

@@ -26,7 +26,7 @@ export function stringIn(token: Token | undefined): string | undefined {
 }
 
 /** For a statement that is read here in full, on the thread that answers everyone. */
-const MOST_TOKENS = 20_000;
+const MAX_TOKENS = 20_000;
 
 /** Reads a short statement that the parser does not know, such as SET or CALL, one token at a time. */
 export class Cursor {
@@ -38,7 +38,7 @@ export class Cursor {
     readonly sql: string,
     /** How the statement is written, for the hint of a syntax error. */
     public usage = '',
-    private readonly mostTokens = MOST_TOKENS,
+    private readonly mostTokens = MAX_TOKENS,
   ) {
     this.source = codeTokens(sql);
   }

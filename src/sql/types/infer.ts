@@ -1,4 +1,4 @@
-import { present } from '../../common/errors.js';
+import { assertDefined } from '../../common/errors.js';
 import type { QueryLimits } from '../../common/limits.js';
 import { Refusal } from '../../common/refusal.js';
 import type { Row } from '../../common/table.js';
@@ -76,7 +76,7 @@ class Inference {
     if (++this.probed > 10 * this.limits.expandedNodes) throw tooLarge(this.limits);
     if (expr.kind !== 'subquery') return mapArgs(expr, (arg) => this.standIn(arg));
     const id = this.ids.next();
-    this.types.set(id, expr.test === 'scalar' ? this.types.of(present(expr.columns[0], 'a column')) : 'BOOLEAN');
+    this.types.set(id, expr.test === 'scalar' ? this.types.of(assertDefined(expr.columns[0], 'a column')) : 'BOOLEAN');
     return column(id);
   }
 
@@ -97,7 +97,7 @@ class Inference {
     if (first === undefined) return;
     const types = await ask(subjects);
     if (types)
-      return subjects.forEach((subject, index) => this.types.set(key(subject), present(types[index], 'a type')));
+      return subjects.forEach((subject, index) => this.types.set(key(subject), assertDefined(types[index], 'a type')));
     if (subjects.length === 1) throw refusal(first);
     const half = Math.ceil(subjects.length / 2);
     for (const part of [subjects.slice(0, half), subjects.slice(half)]) await this.settle(part, ask, key, refusal);
@@ -147,11 +147,11 @@ class Inference {
     const hint = 'CAST the values of each column to one type.';
     if (!types)
       throw new Refusal('INVALID_ARGUMENT', `The rows of ${what} have types that do not go together.`, hint, at);
-    columns.forEach((id, index) => this.types.set(id, present(types[index], 'a type')));
+    columns.forEach((id, index) => this.types.set(id, assertDefined(types[index], 'a type')));
   }
 
   private copy(from: readonly ColumnId[], to: readonly ColumnId[]): void {
-    to.forEach((id, index) => this.types.set(id, this.types.of(present(from[index], 'a column'))));
+    to.forEach((id, index) => this.types.set(id, this.types.of(assertDefined(from[index], 'a column'))));
   }
 
   private async step(step: Plan): Promise<void> {
@@ -160,7 +160,7 @@ class Inference {
     switch (step.kind) {
       case 'scan':
         return step.view.columns.forEach(({ type }, index) =>
-          this.types.set(present(step.columns[index], 'a field'), type),
+          this.types.set(assertDefined(step.columns[index], 'a field'), type),
         );
       case 'extend':
         return step.definitions.forEach(({ id, expr }) => this.types.set(id, this.types.of(expr)));

@@ -1,4 +1,4 @@
-import { present } from '../../common/errors.js';
+import { assertDefined } from '../../common/errors.js';
 import type { ColumnId, Expr } from '../plan/expr.js';
 import type { Literal } from '../syntax.js';
 import { NULL_TYPE } from './conversion.js';
@@ -26,6 +26,6 @@ export class Types {
   of(subject: ColumnId | Expr): string {
     if (typeof subject !== 'number' && subject.kind === 'literal') return literalType(subject);
     const key = typeof subject !== 'number' && subject.kind === 'column' ? subject.id : subject;
-    return present(this.known.get(key), 'a type');
+    return assertDefined(this.known.get(key), 'a type');
   }
 }

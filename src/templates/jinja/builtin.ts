@@ -1,12 +1,12 @@
-import { quoted, syntaxFault } from '../fault.js';
-import type { Budget } from './budget.js';
+import { quoted, syntaxError } from '../errors.js';
+import type { RenderLimit } from './render-limit.js';
 import type { Arguments } from './syntax.js';
 import { Missing, type Value } from './values.js';
 
 /** A filter, a test or a method. An argument that was not given is undefined. */
 export interface Builtin {
   readonly parameters: readonly string[];
-  readonly apply: (subject: Value, budget: Budget, ...args: (Value | undefined)[]) => Value;
+  readonly apply: (subject: Value, budget: RenderLimit, ...args: (Value | undefined)[]) => Value;
 }
 
 export function builtin(apply: Builtin['apply'], ...parameters: string[]): Builtin {
@@ -28,7 +28,7 @@ export function arranged(name: string, parameters: readonly string[], args: Argu
   const stray = [...named.keys()].find((key) => !open.has(key));
   if (stray !== undefined || positional.length > parameters.length) {
     const what = stray === undefined ? 'that many arguments' : `the argument ${quoted(stray)}`;
-    throw syntaxFault(`${name} does not take ${what}.`, `Call it as ${name}(${parameters.join(', ')}).`);
+    throw syntaxError(`${name} does not take ${what}.`, `Call it as ${name}(${parameters.join(', ')}).`);
   }
   return parameters.map((parameter, index) => (index < positional.length ? positional[index] : named.get(parameter)));
 }
@@ -38,9 +38,9 @@ export function applyBuiltin(
   name: string,
   subject: Value,
   args: Arguments<Value>,
-  budget: Budget,
+  budget: RenderLimit,
 ): Value {
   const found = table.get(name);
-  if (!found) throw syntaxFault(`There is no filter or test ${quoted(name)}.`, 'Correct its name in the template.');
+  if (!found) throw syntaxError(`There is no filter or test ${quoted(name)}.`, 'Correct its name in the template.');
   return budget.nested(() => found.apply(subject, budget, ...arranged(name, found.parameters, args)));
 }

@@ -1,5 +1,5 @@
-import { present } from '../../common/errors.js';
-import { limitFault, quoted, syntaxFault, type TemplateFault } from '../fault.js';
+import { assertDefined } from '../../common/errors.js';
+import { limitError, quoted, syntaxError, type TemplateError } from '../errors.js';
 import type { Token } from './lexer.js';
 
 const DEEPEST = 100;
@@ -17,7 +17,7 @@ export class Cursor {
   constructor(private readonly tokens: readonly Token[]) {}
 
   peek(ahead = 0): Token {
-    return present(this.tokens[this.index + ahead] ?? this.tokens.at(-1), 'the last token');
+    return assertDefined(this.tokens[this.index + ahead] ?? this.tokens.at(-1), 'the last token');
   }
 
   next(): Token {
@@ -57,14 +57,14 @@ export class Cursor {
     return items;
   }
 
-  unexpected(wanted: string): TemplateFault {
+  unexpected(wanted: string): TemplateError {
     const { text, line } = this.peek();
-    return syntaxFault(`Expected ${wanted}, but found ${quoted(text)}.`, 'Correct the Jinja on that line.', line);
+    return syntaxError(`Expected ${wanted}, but found ${quoted(text)}.`, 'Correct the Jinja on that line.', line);
   }
 
   nested<T>(read: () => T): T {
     if (++this.depth > DEEPEST) {
-      throw limitFault(`The template nests deeper than the limit of ${DEEPEST} levels.`, this.peek().line);
+      throw limitError(`The template nests deeper than the limit of ${DEEPEST} levels.`, this.peek().line);
     }
     const result = read();
     this.depth--;

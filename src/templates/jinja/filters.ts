@@ -1,6 +1,6 @@
 import { POLICY_FILTERS } from '../sql/fragment.js';
 import { bound, inClause, judged, pasted } from '../sql/print.js';
-import type { Budget } from './budget.js';
+import type { RenderLimit } from './render-limit.js';
 import { applyBuiltin, builtin, required, tableOf, type Builtin } from './builtin.js';
 import { calculate, charactersOf, concatenate, equal, member, order } from './operators.js';
 import { TESTS } from './predicates.js';
@@ -14,23 +14,23 @@ function given(...args: (Value | undefined)[]): Arguments<Value> {
   return { positional: args.filter((arg) => arg !== undefined), named: new Map() };
 }
 
-function onList(apply: (items: Value[], budget: Budget) => Value | undefined): Builtin {
+function onList(apply: (items: Value[], budget: RenderLimit) => Value | undefined): Builtin {
   return builtin((value, budget) => {
     const result = apply(asList(value, budget), budget);
     return result === undefined ? new Missing('An item of an empty list') : result;
   });
 }
 
-function sorted(items: Value[], budget: Budget): Value[] {
+function sorted(items: Value[], budget: RenderLimit): Value[] {
   return items.sort((a, b) => order(a, b, budget));
 }
 
-function join(value: Value, budget: Budget, separator: Value = Text.of('')): Value {
+function join(value: Value, budget: RenderLimit, separator: Value = Text.of('')): Value {
   const parts = asList(value, budget).flatMap((item, index) => (index > 0 ? [separator, item] : [item]));
   return concatenate(parts, budget);
 }
 
-function map(value: Value, budget: Budget, ...[filter, first, second, attribute]: (Value | undefined)[]): Value {
+function map(value: Value, budget: RenderLimit, ...[filter, first, second, attribute]: (Value | undefined)[]): Value {
   return asList(value, budget).map((item) =>
     attribute === undefined
       ? applyBuiltin(FILTERS, authorsName(required(filter)), item, given(first, second), budget)
@@ -62,7 +62,7 @@ function converting(convert: (value: bigint | number) => Value): Builtin {
   }, 'default');
 }
 
-function round(value: Value, _: Budget, precision: Value = 0n): Value {
+function round(value: Value, _: RenderLimit, precision: Value = 0n): Value {
   const scale = 10 ** Number(asInteger(precision));
   return typeof value === 'bigint' && scale >= 1 ? value : bounded(Math.round(Number(asNumber(value)) * scale) / scale);
 }

@@ -1,17 +1,17 @@
-import { argumentFault } from '../fault.js';
-import type { Budget } from './budget.js';
+import { argumentError } from '../errors.js';
+import type { RenderLimit } from './render-limit.js';
 import { arranged, required } from './builtin.js';
 import type { Arguments } from './syntax.js';
 import { asInteger, membersOf, type Value } from './values.js';
 
-type Callable = (args: Arguments<Value>, budget: Budget) => Value;
+type Callable = (args: Arguments<Value>, budget: RenderLimit) => Value;
 
 const range: Callable = (args, budget) => {
   const [first, second, third = 1n] = arranged('range', ['start', 'stop', 'step'], args);
   const start = second === undefined ? 0n : asInteger(required(first));
   const stop = asInteger(required(second ?? first));
   const step = asInteger(third);
-  if (step === 0n) throw argumentFault('The step of a range is zero.', 'Give another step.');
+  if (step === 0n) throw argumentError('The step of a range is zero.', 'Give another step.');
   const length = Math.max(0, Math.ceil(Number(stop - start) / Number(step)));
   budget.spend(length);
   return Array.from({ length }, (_, index) => start + BigInt(index) * step);
@@ -19,7 +19,7 @@ const range: Callable = (args, budget) => {
 
 const object: Callable = ({ positional, named }) => {
   if (positional.length === 0) return membersOf(named);
-  throw argumentFault('A member of an object has no name.', 'In the template, write name=value.');
+  throw argumentError('A member of an object has no name.', 'In the template, write name=value.');
 };
 
 export const FUNCTIONS: ReadonlyMap<string, Callable> = new Map(

@@ -1,4 +1,4 @@
-import { limitFault, quoted, syntaxFault } from '../fault.js';
+import { limitError, quoted, syntaxError } from '../errors.js';
 
 export interface Token {
   readonly kind: 'text' | 'open' | 'close' | 'name' | 'number' | 'string' | 'symbol' | 'end';
@@ -7,7 +7,7 @@ export interface Token {
   readonly line: number;
 }
 
-const MOST_TOKENS = 100_000;
+const MAX_TOKENS = 100_000;
 const OPENER = /\{([{%#])([-+]?)/g;
 const RAW = /\s*raw\s*(-?)%\}/y;
 const END_RAW = /\{%([-+]?)\s*endraw\s*(-?)%\}/g;
@@ -53,8 +53,8 @@ class Lexer {
   }
 
   private push(kind: Token['kind'], text: string): void {
-    if (this.tokens.push({ kind, text, line: this.line }) > MOST_TOKENS) {
-      throw limitFault(`The template has more than the limit of ${MOST_TOKENS} tokens.`, this.line);
+    if (this.tokens.push({ kind, text, line: this.line }) > MAX_TOKENS) {
+      throw limitError(`The template has more than the limit of ${MAX_TOKENS} tokens.`, this.line);
     }
   }
 
@@ -66,7 +66,7 @@ class Lexer {
 
   private comment(): void {
     const end = this.source.indexOf('#}', this.at);
-    if (end < 0) throw syntaxFault('This comment is never closed.', 'End it with #}.', this.line);
+    if (end < 0) throw syntaxError('This comment is never closed.', 'End it with #}.', this.line);
     this.advance(end + 2);
     if (this.source[end - 1] === '-') this.take(SPACE);
   }
@@ -75,7 +75,7 @@ class Lexer {
     const opener = this.take(RAW);
     if (!opener) return false;
     const closer = this.find(END_RAW);
-    if (!closer) throw syntaxFault('This raw block is never closed.', 'End it with {% endraw %}.', this.line);
+    if (!closer) throw syntaxError('This raw block is never closed.', 'End it with {% endraw %}.', this.line);
     if (opener[1]) this.take(SPACE);
     this.text(closer.index, closer[1] === '-');
     this.take(END_RAW);
@@ -98,7 +98,7 @@ class Lexer {
       const stray = this.word();
       if (stray !== undefined) {
         const found = stray === '' ? 'the template ends' : quoted(stray);
-        throw syntaxFault(`This ${opener} is not closed before ${found}.`, `Close it with ${closing}.`, line);
+        throw syntaxError(`This ${opener} is not closed before ${found}.`, `Close it with ${closing}.`, line);
       }
       const last = this.tokens.at(-1);
       if (last?.kind === 'symbol') braces += Number(last.text === '{') - Number(last.text === '}');
@@ -120,7 +120,7 @@ class Lexer {
     let end = this.at + 1;
     while (end < this.source.length && this.source[end] !== quote) end += this.source[end] === '\\' ? 2 : 1;
     if (end >= this.source.length)
-      throw syntaxFault('This string is never closed.', `End it with ${quote}.`, this.line);
+      throw syntaxError('This string is never closed.', `End it with ${quote}.`, this.line);
     const written = this.source.slice(this.at + 1, end);
     this.push(
       'string',

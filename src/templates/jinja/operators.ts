@@ -1,17 +1,17 @@
-import { argumentFault } from '../fault.js';
+import { argumentError } from '../errors.js';
 import { Fragment } from '../sql/fragment.js';
 import { splice } from '../sql/print.js';
-import type { Budget } from './budget.js';
+import type { RenderLimit } from './render-limit.js';
 import type { BinaryOperator, Comparison } from './syntax.js';
 import { Text } from './text.js';
 import { asInteger, asList, asNumber, asText, bounded, isNumber, mismatch, Missing, type Value } from './values.js';
 
-export function concatenate(parts: readonly Value[], budget: Budget): Text | Fragment {
+export function concatenate(parts: readonly Value[], budget: RenderLimit): Text | Fragment {
   const isSql = parts.some((part) => part instanceof Fragment);
   return isSql ? splice(parts, budget) : Text.join(parts.map(asText), budget);
 }
 
-export function equal(a: Value, b: Value, budget: Budget): boolean {
+export function equal(a: Value, b: Value, budget: RenderLimit): boolean {
   return budget.nested(() => {
     if (a instanceof Fragment || b instanceof Fragment) throw mismatch(a instanceof Fragment ? a : b, 'a value');
     if ((isNumber(a) && isNumber(b)) || (a instanceof Text && b instanceof Text)) return order(a, b, budget) === 0;
@@ -24,20 +24,20 @@ export function equal(a: Value, b: Value, budget: Budget): boolean {
   });
 }
 
-export function order(a: Value, b: Value, budget: Budget): number {
+export function order(a: Value, b: Value, budget: RenderLimit): number {
   const areTexts = a instanceof Text && b instanceof Text;
   const [left, right] = areTexts ? [a.value, b.value] : [asNumber(a), asNumber(b)];
   budget.spendOnText(areTexts ? Math.min(a.value.length, b.value.length) : 0);
   return left < right ? -1 : left > right ? 1 : 0;
 }
 
-function contains(whole: Value, part: Value, budget: Budget): boolean {
+function contains(whole: Value, part: Value, budget: RenderLimit): boolean {
   if (!(whole instanceof Text)) return asList(whole, budget).some((item) => equal(item, part, budget));
   budget.spendOnSearch(whole.value, asText(part).value);
   return whole.value.includes(asText(part).value);
 }
 
-export function compare(operator: Comparison, a: Value, b: Value, budget: Budget): boolean {
+export function compare(operator: Comparison, a: Value, b: Value, budget: RenderLimit): boolean {
   if (operator === '==' || operator === '!=') return equal(a, b, budget) === (operator === '==');
   if (operator === 'in' || operator === 'not in') return contains(b, a, budget) === (operator === 'in');
   const sign = order(a, b, budget);
@@ -45,7 +45,7 @@ export function compare(operator: Comparison, a: Value, b: Value, budget: Budget
 }
 
 /** An item of a list or a string, or an object's own member. */
-export function member(subject: Value, key: Value, budget: Budget, name = 'An item'): Value {
+export function member(subject: Value, key: Value, budget: RenderLimit, name = 'An item'): Value {
   if (subject instanceof Missing || subject instanceof Fragment) throw mismatch(subject, 'a list or an object');
   if (key instanceof Missing) throw mismatch(key, 'a key');
   let found: Value | undefined;
@@ -60,18 +60,18 @@ export function member(subject: Value, key: Value, budget: Budget, name = 'An it
   return found === undefined ? new Missing(name) : found;
 }
 
-export function charactersOf({ value }: Text, budget: Budget): string[] {
+export function charactersOf({ value }: Text, budget: RenderLimit): string[] {
   budget.spend(value.length / 4);
   return [...value];
 }
 
-export function slice(subject: Value, from: Value, to: Value, budget: Budget): Value {
+export function slice(subject: Value, from: Value, to: Value, budget: RenderLimit): Value {
   const [start, end] = [from, to].map((edge) => (edge === null ? undefined : Number(asInteger(edge))));
   if (!(subject instanceof Text)) return asList(subject, budget).slice(start, end);
   return subject.deriver(budget)(charactersOf(subject, budget).slice(start, end).join(''));
 }
 
-function repeat(subject: Text | Value[], times: Value, budget: Budget): Value {
+function repeat(subject: Text | Value[], times: Value, budget: RenderLimit): Value {
   const count = Math.max(0, Number(asInteger(times)));
   budget.spend(count);
   const copies = Array.from({ length: count }, () => subject);
@@ -93,14 +93,14 @@ function onFloats(operator: Exclude<BinaryOperator, '~'>, a: number, b: number):
   return { '+': a + b, '-': a - b, '*': a * b, '/': a / b, '//': floor, '%': a - b * floor, '**': a ** b }[operator];
 }
 
-export function calculate(operator: BinaryOperator, left: Value, right: Value, budget: Budget): Value {
+export function calculate(operator: BinaryOperator, left: Value, right: Value, budget: RenderLimit): Value {
   const areStrings = [left, right].every((side) => side instanceof Text || side instanceof Fragment);
   if (operator === '~' || (operator === '+' && areStrings)) return concatenate([left, right], budget);
   if (operator === '+' && Array.isArray(left)) return asList(left, budget).concat(asList(right, budget));
   if (operator === '*' && (left instanceof Text || Array.isArray(left))) return repeat(left, right, budget);
   const [a, b] = [asNumber(left), asNumber(right)];
   if (['/', '//', '%'].includes(operator) && Number(b) === 0) {
-    throw argumentFault('A number is divided by zero.', 'Check the arguments against the template.');
+    throw argumentError('A number is divided by zero.', 'Check the arguments against the template.');
   }
   if (operator === '**') budget.spend(100);
   const exact = typeof a === 'bigint' && typeof b === 'bigint' ? onIntegers(operator, a, b) : undefined;

@@ -1,5 +1,5 @@
 import { closest, listed } from '../../common/names.js';
-import { syntaxFault } from '../fault.js';
+import { syntaxError } from '../errors.js';
 import { isPolicyFilter } from '../sql/fragment.js';
 import type { Cursor } from './cursor.js';
 import { FILTERS, METHODS } from './filters.js';
@@ -34,10 +34,10 @@ function parseBuiltin(cursor: Cursor, kind: keyof typeof BUILTINS, subject: Expr
     const names = [...BUILTINS[kind].keys()];
     const guess = name === 'identifier' ? 'IDENTIFIER({{ … }})' : closest(name, names);
     const remedy = guess ? `Did you mean ${guess}?` : `Use one of ${listed(names, names.length)}.`;
-    throw syntaxFault(`There is no ${kind} "${name}".`, remedy, line);
+    throw syntaxError(`There is no ${kind} "${name}".`, remedy, line);
   }
   if (name === 'sqlsafe' && subject.kind === 'filter' && isPolicyFilter(subject.name)) {
-    throw syntaxFault(`sqlsafe comes after ${subject.name}.`, `Write | sqlsafe | ${subject.name}.`, line);
+    throw syntaxError(`sqlsafe comes after ${subject.name}.`, `Write | sqlsafe | ${subject.name}.`, line);
   }
   if (cursor.take('(')) return { kind, name, subject, args: parseArguments(cursor) };
   const takesOperand = kind === 'test' && TESTS.get(name)?.parameters.length === 1;

@@ -1,11 +1,11 @@
-import { limitFault, syntaxFault, TemplateFault } from '../fault.js';
+import { limitError, syntaxError, TemplateError } from '../errors.js';
 import { Cursor } from './cursor.js';
 import { FUNCTIONS } from './functions.js';
 import { lex } from './lexer.js';
 import { parseCondition, parseExpression } from './parse-expression.js';
 import type { Action, Body, Expression, Program, Statement } from './syntax.js';
 
-const MOST_CHARACTERS = 1_000_000;
+const MAX_CHARACTERS = 1_000_000;
 const READS_FILES = ['include', 'import', 'from', 'extends'];
 
 function closed(cursor: Cursor, closer = '%}'): Expression {
@@ -20,7 +20,7 @@ function parseBlock(cursor: Cursor, line: number, names: readonly string[], ...e
     const body: Statement[] = [];
     while (!cursor.sees('{%') || !ends.some((end) => cursor.sees(end, 1))) {
       if (cursor.peek().kind === 'end') {
-        throw syntaxFault('This block is never closed.', `End it with {% ${ends.at(-1)} %}.`, line);
+        throw syntaxError('This block is never closed.', `End it with {% ${ends.at(-1)} %}.`, line);
       }
       body.push(parseStatement(cursor));
     }
@@ -106,30 +106,30 @@ function parseStatement(cursor: Cursor): Statement {
   const parseTag = TAGS.get(tag);
   if (parseTag) return { ...parseTag(cursor, line), line };
   if (READS_FILES.includes(tag)) {
-    throw syntaxFault(`{% ${tag} %} is not supported: a template cannot read files.`, 'Write the text in place.', line);
+    throw syntaxError(`{% ${tag} %} is not supported: a template cannot read files.`, 'Write the text in place.', line);
   }
   throw /^(end|else$|elif$)/.test(tag)
-    ? syntaxFault(`{% ${tag} %} matches no open block.`, 'Close the innermost block first, or remove this tag.', line)
-    : syntaxFault(`{% ${tag} %} is not supported.`, `Use ${[...TAGS.keys()].join(', ')} or raw.`, line);
+    ? syntaxError(`{% ${tag} %} matches no open block.`, 'Close the innermost block first, or remove this tag.', line)
+    : syntaxError(`{% ${tag} %} is not supported.`, `Use ${[...TAGS.keys()].join(', ')} or raw.`, line);
 }
 
-/** Reads a template, and throws a `TemplateFault` with a line for its first mistake. */
+/** Reads a template, and throws a `TemplateError` with a line for its first mistake. */
 export function parseTemplate(source: string): Program {
-  if (source.length > MOST_CHARACTERS) {
-    throw limitFault(`The template is longer than the limit of ${MOST_CHARACTERS} characters.`, 1);
+  if (source.length > MAX_CHARACTERS) {
+    throw limitError(`The template is longer than the limit of ${MAX_CHARACTERS} characters.`, 1);
   }
   const cursor = new Cursor(lex(source));
   const body: Statement[] = [];
   try {
     while (cursor.peek().kind !== 'end') body.push(parseStatement(cursor));
   } catch (error) {
-    if (error instanceof TemplateFault) error.line ??= cursor.peek().line;
+    if (error instanceof TemplateError) error.line ??= cursor.peek().line;
     throw error;
   }
   for (const [name, line] of cursor.calls) {
     if (FUNCTIONS.has(name) || cursor.macros.has(name)) continue;
     const remedy = `Call ${[...FUNCTIONS.keys()].join(', ')} or a macro. SQL functions go outside {{ }}.`;
-    throw syntaxFault(`There is no function "${name}".`, remedy, line);
+    throw syntaxError(`There is no function "${name}".`, remedy, line);
   }
   return { body, inputs: cursor.inputs };
 }

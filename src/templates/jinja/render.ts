@@ -1,7 +1,7 @@
-import { argumentFault, quoted, syntaxFault, TemplateFault } from '../fault.js';
+import { argumentError, quoted, syntaxError, TemplateError } from '../errors.js';
 import { Fragment, type Piece } from '../sql/fragment.js';
 import { bound } from '../sql/print.js';
-import type { Budget } from './budget.js';
+import type { RenderLimit } from './render-limit.js';
 import { applyBuiltin, arranged } from './builtin.js';
 import { FILTERS, METHODS } from './filters.js';
 import { FUNCTIONS } from './functions.js';
@@ -26,7 +26,7 @@ class Scope {
   private macros: Map<string, Macro> | undefined;
 
   constructor(
-    private readonly budget: Budget,
+    private readonly budget: RenderLimit,
     private readonly variables: Map<string, Value>,
     private readonly outer?: Scope,
   ) {}
@@ -47,7 +47,7 @@ class Scope {
       try {
         this.budget.nested(() => this.execute(statement, output));
       } catch (error) {
-        if (error instanceof TemplateFault) error.line ??= statement.line;
+        if (error instanceof TemplateError) error.line ??= statement.line;
         throw error;
       }
     }
@@ -87,7 +87,7 @@ class Scope {
     const values = targets.length === 1 ? [value] : asList(value, this.budget);
     if (values.length !== targets.length) {
       const message = `A list of ${values.length} is unpacked into ${targets.length} names.`;
-      throw argumentFault(message, `Give lists of ${targets.length} items.`);
+      throw argumentError(message, `Give lists of ${targets.length} items.`);
     }
     targets.forEach((name, index) => this.variables.set(name, values[index] ?? null));
     return this;
@@ -121,7 +121,7 @@ class Scope {
     if (this.outer) return this.outer.call(name, args);
     const callable = FUNCTIONS.get(name);
     if (callable) return callable(args, this.budget);
-    throw syntaxFault(
+    throw syntaxError(
       `The macro ${quoted(name)} is called before it is defined.`,
       'Move it to the top of the template.',
     );
@@ -201,6 +201,6 @@ class Scope {
   }
 }
 
-export function render({ body }: Program, variables: ReadonlyMap<string, Value>, budget: Budget): Fragment {
+export function render({ body }: Program, variables: ReadonlyMap<string, Value>, budget: RenderLimit): Fragment {
   return new Scope(budget, new Map(variables)).render(body);
 }

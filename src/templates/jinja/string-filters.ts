@@ -1,6 +1,6 @@
-import { argumentFault } from '../fault.js';
+import { argumentError } from '../errors.js';
 import { Fragment } from '../sql/fragment.js';
-import type { Budget } from './budget.js';
+import type { RenderLimit } from './render-limit.js';
 import { builtin, required, type Builtin } from './builtin.js';
 import { Text } from './text.js';
 import { asText, type Value } from './values.js';
@@ -17,9 +17,9 @@ function affix(has: (text: string, part: string) => boolean): Builtin {
   }, 'part');
 }
 
-function split(subject: Text, separator: Value, budget: Budget): Text[] {
+function split(subject: Text, separator: Value, budget: RenderLimit): Text[] {
   const needle = separator === null ? undefined : asText(separator).value;
-  if (needle === '') throw argumentFault('A string is searched for an empty string.', 'Give at least one character.');
+  if (needle === '') throw argumentError('A string is searched for an empty string.', 'Give at least one character.');
   budget.spendOnSearch(subject.value, needle ?? '');
   // A limit keeps the list from growing far past what the budget would pay for.
   const parts = subject.value.split(needle ?? /\s+/, 1_000_000);
@@ -30,7 +30,7 @@ function split(subject: Text, separator: Value, budget: Budget): Text[] {
   return parts.filter((part) => needle !== undefined || part !== '').map(origin.deriver(budget));
 }
 
-function replace(value: Value, budget: Budget, old?: Value, replacement?: Value): Text {
+function replace(value: Value, budget: RenderLimit, old?: Value, replacement?: Value): Text {
   const [subject, needle, inserted] = [asText(value), asText(required(old)), asText(required(replacement))];
   const parts = split(subject, needle, budget);
   const result = Text.join(
@@ -41,7 +41,7 @@ function replace(value: Value, budget: Budget, old?: Value, replacement?: Value)
 }
 
 /** Only blank SQL changes, since taking a line break away could let a comment run on. */
-function trimSql(sql: Fragment, budget: Budget): Fragment {
+function trimSql(sql: Fragment, budget: RenderLimit): Fragment {
   const isBlank = sql.pieces.every((piece) => {
     budget.spendOnText('text' in piece ? piece.text.length : 0);
     return 'text' in piece && piece.text.trim() === '';

@@ -1,4 +1,4 @@
-import type { Budget } from './budget.js';
+import type { RenderLimit } from './render-limit.js';
 
 /** A stretch of a string with one writer. */
 export interface Run {
@@ -21,7 +21,7 @@ export class Text {
     return new Text([{ text, from }]);
   }
 
-  static join(parts: readonly Text[], budget: Budget): Text {
+  static join(parts: readonly Text[], budget: RenderLimit): Text {
     for (const { runs, value } of parts) {
       budget.spend(runs.length);
       budget.spendOnText(value.length);
@@ -34,7 +34,7 @@ export class Text {
   }
 
   /** Makes strings that are computed from this one, and so are trusted no more than its least trusted part. */
-  deriver(budget: Budget): (text: string) => Text {
+  deriver(budget: RenderLimit): (text: string) => Text {
     budget.spend(this.runs.length);
     budget.spendOnText(this.value.length);
     const from = this.runs.find((run) => run.from !== undefined)?.from;

@@ -1,6 +1,6 @@
-import { argumentFault, limitFault, type TemplateFault } from '../fault.js';
+import { argumentError, limitError, type TemplateError } from '../errors.js';
 import { Fragment } from '../sql/fragment.js';
-import type { Budget } from './budget.js';
+import type { RenderLimit } from './render-limit.js';
 import { Text } from './text.js';
 
 /** What a name, an index or a key gives when nothing is there. */
@@ -19,12 +19,12 @@ export type Members = Map<string, readonly [key: Text, value: Value]>;
 export type Value = null | boolean | bigint | number | Text | Fragment | Missing | Value[] | Members;
 
 /** The widest integer that SQL holds exactly. */
-export const MOST_DIGITS = 38;
-const TOO_LARGE = 10n ** BigInt(MOST_DIGITS);
-const LONGEST_KEY = 1000;
+export const MAX_DIGITS = 38;
+const TOO_LARGE = 10n ** BigInt(MAX_DIGITS);
+const MAX_KEY = 1000;
 
-function tooManyDigits(): TemplateFault {
-  return limitFault(`A number has more than the limit of ${MOST_DIGITS} digits.`);
+function tooManyDigits(): TemplateError {
+  return limitError(`A number has more than the limit of ${MAX_DIGITS} digits.`);
 }
 
 export function bounded<N extends bigint | number>(value: N): N {
@@ -33,7 +33,7 @@ export function bounded<N extends bigint | number>(value: N): N {
 }
 
 export function numberOf(written: string): bigint | number | undefined {
-  if (written.length > 10 * MOST_DIGITS) throw tooManyDigits();
+  if (written.length > 10 * MAX_DIGITS) throw tooManyDigits();
   if (/^[-+]?\d+$/.test(written)) return bounded(BigInt(written));
   return /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i.test(written) ? bounded(Number(written)) : undefined;
 }
@@ -50,17 +50,17 @@ export function kindOf(value: Exclude<Value, Missing>): string {
   return typeof value === 'boolean' ? 'a boolean' : typeof value === 'bigint' ? 'an integer' : 'a number';
 }
 
-export function mismatch(value: Value, wanted: string): TemplateFault {
+export function mismatch(value: Value, wanted: string): TemplateError {
   if (value instanceof Missing) {
     const view = /^(source|my)_table\[/.exec(value.name)?.[1];
     const place = { source: 'view_mappings.source_tables', my: 'local_view_mappings.my_tables' }[view ?? ''];
-    return argumentFault(`${value.name} is missing.`, `Give it under template_configuration.${place ?? 'arguments'}.`);
+    return argumentError(`${value.name} is missing.`, `Give it under template_configuration.${place ?? 'arguments'}.`);
   }
   const remedy =
     value instanceof Fragment
       ? 'In the template, apply sqlsafe, bind, inclause and the policy filters last.'
       : 'Check the types of the arguments against the template.';
-  return argumentFault(`Found ${kindOf(value)} where ${wanted} is needed.`, remedy);
+  return argumentError(`Found ${kindOf(value)} where ${wanted} is needed.`, remedy);
 }
 
 export function isTrue(value: Value): boolean {
@@ -91,14 +91,14 @@ export function asInteger(value: Value): bigint {
   throw mismatch(value, 'an integer');
 }
 
-export function asMembers(value: Value, budget: Budget): Members {
+export function asMembers(value: Value, budget: RenderLimit): Members {
   if (!(value instanceof Map)) throw mismatch(value, 'an object');
   budget.spend(value.size);
   return value;
 }
 
 /** A copy of what a loop over the value would visit. */
-export function asList(value: Value, budget: Budget): Value[] {
+export function asList(value: Value, budget: RenderLimit): Value[] {
   if (value instanceof Missing && value.optional) return [];
   if (value instanceof Map) return [...asMembers(value, budget).values()].map(([key]) => key);
   if (!Array.isArray(value)) throw mismatch(value, 'a list');
@@ -110,8 +110,7 @@ export function membersOf(entries: Iterable<readonly [string | Text, Value]>): M
   const members: Members = new Map();
   for (const [written, value] of entries) {
     const key = typeof written === 'string' ? Text.of(written) : written;
-    if (key.value.length > LONGEST_KEY)
-      throw limitFault(`A key is longer than the limit of ${LONGEST_KEY} characters.`);
+    if (key.value.length > MAX_KEY) throw limitError(`A key is longer than the limit of ${MAX_KEY} characters.`);
     members.set(key.value, [key, value]);
   }
   return members;

@@ -1,9 +1,9 @@
-import { present } from '../../common/errors.js';
+import { assertDefined } from '../../common/errors.js';
 import type { QueryLimits } from '../../common/limits.js';
 import type { Grammar } from '../../sql/parse.js';
 import { tooLarge } from '../../sql/refusals.js';
 import { tokenize, type Token } from '../../sql/text/lexer.js';
-import { limitFault } from '../fault.js';
+import { limitError } from '../errors.js';
 import type { Fragment, Piece, PolicyFilter, Scalar } from './fragment.js';
 import { checkAlone, shape, type Paste } from './paste.js';
 import { checkPlaces, checkValues, type PlacedPaste, type Span } from './placement.js';
@@ -20,17 +20,17 @@ export interface Rendered {
   readonly judged: readonly JudgedSpan[];
 }
 
-const MOST_PASTES = 200;
-const MOST_JUDGED = 1000;
+const MAX_PASTES = 200;
+const MAX_JUDGED = 1000;
 
 function checkSize(pieces: readonly Piece[], { sqlBytes }: QueryLimits): void {
   let bytes = 0;
   for (const piece of pieces) {
     bytes += Buffer.byteLength('text' in piece ? piece.text : 'value' in piece ? String(piece.value) : '');
-    if (bytes > sqlBytes) throw limitFault(`The rendered template is longer than the limit of ${sqlBytes} bytes.`);
+    if (bytes > sqlBytes) throw limitError(`The rendered template is longer than the limit of ${sqlBytes} bytes.`);
   }
-  if (pieces.filter(({ kind }) => kind === 'open').length > MOST_JUDGED) {
-    throw limitFault(`Policy filters are applied more than the limit of ${MOST_JUDGED} times.`);
+  if (pieces.filter(({ kind }) => kind === 'open').length > MAX_JUDGED) {
+    throw limitError(`Policy filters are applied more than the limit of ${MAX_JUDGED} times.`);
   }
 }
 
@@ -50,7 +50,7 @@ class Layout {
       else if (piece.kind === 'open')
         this.open.push({ filter: piece.filter, line: piece.line, start: this.sql.length });
       else if (piece.kind === 'close')
-        this.judged.push({ ...present(this.open.pop(), 'a span'), end: this.sql.length });
+        this.judged.push({ ...assertDefined(this.open.pop(), 'a span'), end: this.sql.length });
       else {
         const name = String(this.parameters.size + 1);
         this.parameters.set(name, piece.value);
@@ -102,7 +102,7 @@ export async function assemble(
   const { sql, parameters, values, pastes, judged } = new Layout(pieces);
   const tokens = tokensOf(sql, limits);
   const distinct = new Map(pastes.map((placed) => [placed.paste.text, placed]));
-  if (distinct.size > MOST_PASTES) throw limitFault(`More texts are pasted than the limit of ${MOST_PASTES}.`);
+  if (distinct.size > MAX_PASTES) throw limitError(`More texts are pasted than the limit of ${MAX_PASTES}.`);
   for (const { paste, shaped } of distinct.values()) {
     signal.throwIfAborted();
     await checkAlone(paste, shaped, grammar, limits);

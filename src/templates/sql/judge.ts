@@ -7,8 +7,8 @@ import { Lineage } from '../../sql/plan/lineage.js';
 import type { View } from '../../sql/plan/plan.js';
 import { stepsOf } from '../../sql/plan/walk.js';
 import { keywordOf, type Token } from '../../sql/text/lexer.js';
-import { TemplateFault } from '../fault.js';
-import { Budget } from '../jinja/budget.js';
+import { TemplateError } from '../errors.js';
+import { RenderLimit } from '../jinja/render-limit.js';
 import type { JudgedSpan, Rendered } from './assemble.js';
 import type { PolicyFilter } from './fragment.js';
 import { tokenAt } from './placement.js';
@@ -38,7 +38,7 @@ function isInUsing(tokens: readonly Token[], index: number): boolean {
 }
 
 /** The places where the span reads columns. Throws where it seems to name one and the binder read none there. */
-function usesIn(span: JudgedSpan, tokens: readonly Token[], query: BoundQuery, budget: Budget): NameUse[] {
+function usesIn(span: JudgedSpan, tokens: readonly Token[], query: BoundQuery, budget: RenderLimit): NameUse[] {
   let first = tokenAt(tokens, span.start);
   const inside = tokens.slice(first, tokenAt(tokens, span.end) + 1).filter(({ start }) => start < span.end);
   budget.spend((inside.length + query.uses.length) / 20);
@@ -58,7 +58,7 @@ function usesIn(span: JudgedSpan, tokens: readonly Token[], query: BoundQuery, b
     uses = query.uses.filter(({ at }) => joins.has(at) && at < span.end);
   }
   if (uses.length > 0 || !inside.some(mayNameColumn)) return uses;
-  throw new TemplateFault(
+  throw new TemplateError(
     'COLUMN_NOT_ALLOWED',
     `${span.filter} cannot tell which column is meant.`,
     `Name a column. The template must read it there, as IDENTIFIER({{ x | ${span.filter} }}) or {{ x | sqlsafe | ${span.filter} }}.`,
@@ -70,20 +70,22 @@ function usesIn(span: JudgedSpan, tokens: readonly Token[], query: BoundQuery, b
 export function judgeColumns({ judged, tokens }: Rendered, query: BoundQuery, linkOf: (view: View) => Link): void {
   if (judged.length === 0) return;
   const lineage = new Lineage(query.plan);
-  const budget = new Budget();
+  const budget = new RenderLimit();
   const passed = new Set<string>();
   for (const span of judged) {
     const allows = ALLOWS[span.filter];
     for (const id of usesIn(span, tokens, query, budget).flatMap(({ columns }) => columns)) {
       budget.spend(1);
-      if (passed.size === passed.add(`${span.filter} ${id}`).size) continue;
+      const use = `${span.filter} ${id}`;
+      if (passed.has(use)) continue;
+      passed.add(use);
       for (const { scan, index } of lineage.derivedFrom(id, { throughCounts: true })) {
         const { local, dataset, templateView } = linkOf(scan.view);
         budget.spend(1 + dataset.columns.length / 20);
         const name = scan.view.columns[index]?.name ?? '';
         const allowed = dataset.columns.filter(allows).map((column) => column.name);
         if (local || allowed.some((other) => sameName(other, name))) continue;
-        throw new TemplateFault(
+        throw new TemplateError(
           'COLUMN_NOT_ALLOWED',
           `${span.filter} does not allow the column ${name} of ${templateView}.`,
           allowed.length > 0 ? `It allows ${listed(allowed)}.` : 'It allows no column of that view.',

@@ -4,7 +4,7 @@ import { isAggregate } from '../../sql/bind/aggregate-call.js';
 import { parse, type Grammar } from '../../sql/parse.js';
 import type { Expression } from '../../sql/syntax.js';
 import { keywordOf, tokenize, type Token } from '../../sql/text/lexer.js';
-import { argumentFault, limitFault, quoted, type TemplateFault } from '../fault.js';
+import { argumentError, limitError, quoted, type TemplateError } from '../errors.js';
 import type { Piece } from './fragment.js';
 
 export type Paste = Extract<Piece, { kind: 'paste' }>;
@@ -16,10 +16,10 @@ export interface Shaped {
   readonly items: readonly string[];
 }
 
-const MOST_TOKENS = 50_000;
+const MAX_TOKENS = 50_000;
 
-export function refusedPaste({ text, from, line }: Paste, why: string): TemplateFault {
-  return argumentFault(
+export function refusedPaste({ text, from, line }: Paste, why: string): TemplateError {
+  return argumentError(
     `${from} cannot be pasted as ${quoted(text)}: ${why}.`,
     'Give columns or scalar expressions, or ASC or DESC, with no subquery, aggregate, window or comment.',
     line,
@@ -37,8 +37,7 @@ function splitAtCommas(paste: Paste): Token[][] {
   let depth = 0;
   let count = 0;
   for (const token of tokenize(paste.text)) {
-    if (++count > MOST_TOKENS)
-      throw limitFault(`${paste.from} is past the limit of ${MOST_TOKENS} tokens.`, paste.line);
+    if (++count > MAX_TOKENS) throw limitError(`${paste.from} is past the limit of ${MAX_TOKENS} tokens.`, paste.line);
     if (token.kind === 'comment') throw refusedPaste(paste, 'it holds a comment');
     if (token.kind === 'parameter') throw refusedPaste(paste, 'it holds a parameter');
     const word = keywordOf(token);

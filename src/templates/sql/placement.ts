@@ -1,5 +1,5 @@
 import { keywordOf, type Token } from '../../sql/text/lexer.js';
-import { syntaxFault } from '../fault.js';
+import { syntaxError } from '../errors.js';
 import { refusedPaste, type Paste, type Shaped } from './paste.js';
 
 /** A stretch of the rendered SQL. */
@@ -39,7 +39,7 @@ export function checkValues(tokens: readonly Token[], values: readonly Span[]): 
   for (const { start, line } of values) {
     const token = tokens[tokenAt(tokens, start)];
     if (token && token.start < start) {
-      throw syntaxFault(
+      throw syntaxError(
         'A printed value stands inside quotes.',
         'Remove the quotes: the value is bound as it is.',
         line,
@@ -48,7 +48,7 @@ export function checkValues(tokens: readonly Token[], values: readonly Span[]): 
   }
   const starts = new Set(values.map(({ start }) => start));
   const stray = tokens.find(({ kind, start }) => kind === 'parameter' && !starts.has(start));
-  if (stray) throw syntaxFault(`The template's SQL holds the parameter ${stray.text}.`, 'Print a value with {{ }}.');
+  if (stray) throw syntaxError(`The template's SQL holds the parameter ${stray.text}.`, 'Print a value with {{ }}.');
 }
 
 /** Refuses a paste that means something else among the template's tokens than it does by itself. */

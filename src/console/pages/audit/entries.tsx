@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 
 import { grouped } from '../../../common/counts.js';
 import type { Refusal } from '../../../common/refusal.js';
-import type { AuditPage } from '../../../server/audit/reader.js';
+import type { AuditPage } from '../../../audit/reader.js';
 import { asRefusal } from '../../api/failure.js';
 import { recordsOf, type TextRecord } from '../../api/read-table.js';
 import { Badge } from '../../parts/badge.js';

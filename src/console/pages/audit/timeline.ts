@@ -1,7 +1,7 @@
 import { groupBy } from '../../../common/collections.js';
 import { grouped } from '../../../common/counts.js';
 import type { Table } from '../../../common/table.js';
-import type { Period } from '../../../server/audit/reader.js';
+import type { Period } from '../../../audit/reader.js';
 import type { Series } from '../../results/chart.js';
 import type { Point } from '../../results/points.js';
 

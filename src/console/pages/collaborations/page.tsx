@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { Overview } from '../../../catalog/listings/overview.js';
 import { Page } from '../../parts/page.js';
-import { PhaseBadge, Standing } from '../../parts/standing.js';
+import { PhaseBadge, MemberStatus } from '../../parts/member-status.js';
 import { Empty } from '../../parts/states.js';
 import { keyOf, linkTo } from '../../state/route.js';
 import { useSession } from '../../state/session.js';
@@ -42,7 +42,7 @@ function Collaboration({ overview }: { overview: Overview }): VNode {
         </div>
       </header>
       {links.length > 0 ? <Diagram overview={overview} /> : <Empty icon="datasets" title="No dataset is listed yet" />}
-      <Standing overview={overview} />
+      <MemberStatus overview={overview} />
     </section>
   );
 }

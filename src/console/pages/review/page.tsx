@@ -5,7 +5,7 @@ import type { Review } from '../../../catalog/review/review.js';
 import { counted } from '../../../common/counts.js';
 import { Note } from '../../parts/badge.js';
 import { Page } from '../../parts/page.js';
-import { Standing } from '../../parts/standing.js';
+import { MemberStatus } from '../../parts/member-status.js';
 import { Loaded } from '../../parts/states.js';
 import { keyOf, linkTo } from '../../state/route.js';
 import { useSession } from '../../state/session.js';
@@ -71,7 +71,7 @@ function Terms({ review, overview }: { review: Review; overview: Overview }): VN
       )}
       {!hasChanged && (asks.length > 0 || review.unasked.length > 0) && <Membership review={review} />}
       <div class="card">
-        <Standing overview={overview} />
+        <MemberStatus overview={overview} />
       </div>
     </>
   );

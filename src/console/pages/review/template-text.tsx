@@ -7,7 +7,7 @@ import { Code } from '../../parts/code.js';
 import { Facts } from '../../parts/page.js';
 import { inputFacts } from '../../parts/template-facts.js';
 
-const MOST_EDITS = 2000;
+const MAX_EDITS = 2000;
 
 /** Every field but the text, one value a line. A digest covers them all, so a change to any must show. */
 function settingsOf(spec: TemplateSpec): string {
@@ -21,7 +21,7 @@ function settingsOf(spec: TemplateSpec): string {
 function Difference({ before, after }: { before: string; after: string }): VNode {
   const parts = useMemo(
     () =>
-      diffLines(before, after, { maxEditLength: MOST_EDITS }) ?? [
+      diffLines(before, after, { maxEditLength: MAX_EDITS }) ?? [
         { value: before, removed: true, added: false },
         { value: after, removed: false, added: true },
       ],

@@ -15,7 +15,7 @@ export interface Entries {
 }
 
 /** A field that cannot be sent. */
-export class FieldFault extends Error {
+export class FieldError extends Error {
   constructor(
     readonly field: string,
     message: string,
@@ -25,7 +25,7 @@ export class FieldFault extends Error {
 }
 
 export const OTHERS = 'Other arguments';
-const MOST_SLOTS = 20;
+const MAX_SLOTS = 20;
 
 /** Snowflake's templates declare the lists of views as parameters, but only the view mappings fill them. */
 export function parametersOf({ parameters = [] }: TemplateSpec): Parameter[] {
@@ -36,7 +36,7 @@ export function parametersOf({ parameters = [] }: TemplateSpec): Parameter[] {
 export function slotsOf({ template }: TemplateSpec, list: ViewList): number {
   const uses = [...template.matchAll(new RegExp(String.raw`\b${list}s?\b(?:\s*\[\s*(\d+)\s*\])?`, 'g'))];
   return Math.min(
-    MOST_SLOTS,
+    MAX_SLOTS,
     uses.reduce((most, [, index = '0']) => Math.max(most, Number(index) + 1), 0),
   );
 }
@@ -52,7 +52,7 @@ function jsonIn(text: string): unknown {
 function objectIn(field: string, text: string): object {
   const value = jsonIn(text);
   if (value && text.trim().startsWith('{')) return value;
-  throw new FieldFault(field, 'Write a JSON object, such as {"key": "value"}.');
+  throw new FieldError(field, 'Write a JSON object, such as {"key": "value"}.');
 }
 
 /** Numbers keep every digit that was typed. */
@@ -63,15 +63,15 @@ function valueOf({ name, type }: Parameter, text: string): unknown {
       return text;
     case 'integer':
       if (isLosslessNumber(value) && /^-?\d+$/.test(value.value)) return value;
-      throw new FieldFault(name, 'Write a whole number, such as 12.');
+      throw new FieldError(name, 'Write a whole number, such as 12.');
     case 'number':
       if (isLosslessNumber(value)) return value;
-      throw new FieldFault(name, 'Write a number, such as 0.25.');
+      throw new FieldError(name, 'Write a number, such as 0.25.');
     case 'boolean':
       return text === 'true';
     case 'array':
       if (Array.isArray(value)) return value;
-      if (text.trim().startsWith('[')) throw new FieldFault(name, 'Write one item a line, or a whole JSON list.');
+      if (text.trim().startsWith('[')) throw new FieldError(name, 'Write one item a line, or a whole JSON list.');
       return text
         .split('\n')
         .map((line) => line.trim())
@@ -90,7 +90,7 @@ export function isNeeded(parameter: Parameter): boolean {
 function viewsIn(list: ViewList, { views }: Entries): readonly string[] {
   const chosen = views[list].slice(0, views[list].findLastIndex(Boolean) + 1);
   const gap = chosen.indexOf('');
-  if (gap >= 0) throw new FieldFault(`${list}[${gap}]`, 'Choose a view here, or none further down.');
+  if (gap >= 0) throw new FieldError(`${list}[${gap}]`, 'Choose a view here, or none further down.');
   return chosen;
 }
 
@@ -100,7 +100,7 @@ export function analysisOf(id: string, spec: TemplateSpec, entries: Entries): st
   const given = parametersOf(spec).flatMap((parameter): [string, unknown][] => {
     const text = entries.values.get(parameter.name) ?? '';
     if (text.trim() !== '') return [[parameter.name, valueOf(parameter, text)]];
-    if (isNeeded(parameter)) throw new FieldFault(parameter.name, 'The template needs this.');
+    if (isNeeded(parameter)) throw new FieldError(parameter.name, 'The template needs this.');
     return [];
   });
   const others = entries.others.trim() === '' ? {} : objectIn(OTHERS, entries.others);

@@ -1,13 +1,13 @@
 import type { VNode } from 'preact';
 import { useId } from 'preact/hooks';
-import { isNeeded, type FieldFault, type Parameter } from './arguments.js';
+import { isNeeded, type FieldError, type Parameter } from './arguments.js';
 
 interface Props {
   readonly parameter: Parameter;
   readonly value: string;
   /** With these it is a choice, and may be left empty. */
   readonly choices?: readonly string[];
-  readonly fault: FieldFault | undefined;
+  readonly fault: FieldError | undefined;
   readonly onInput: (value: string) => void;
 }
 

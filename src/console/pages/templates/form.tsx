@@ -5,7 +5,7 @@ import { Icon } from '../../parts/icon.js';
 import { CancelButton, Result } from '../../results/result.js';
 import { useSession } from '../../state/session.js';
 import { useRun } from '../../state/use-run.js';
-import { analysisOf, FieldFault, OTHERS, parametersOf, slotsOf, type Entries, type ViewList } from './arguments.js';
+import { analysisOf, FieldError, OTHERS, parametersOf, slotsOf, type Entries, type ViewList } from './arguments.js';
 import { Field } from './fields.js';
 
 const LISTS: Record<ViewList, string> = { source_table: 'shared view', my_table: 'view of your own' };
@@ -40,7 +40,7 @@ export function TemplateForm({ overview, template }: { overview: Overview; templ
       others: '',
     };
   });
-  const [fault, setFault] = useState<FieldFault>();
+  const [fault, setFault] = useState<FieldError>();
   const form = useRef<HTMLFormElement>(null);
   const answer = useRef<HTMLDivElement>(null);
   useEffect(() => {
@@ -63,7 +63,7 @@ export function TemplateForm({ overview, template }: { overview: Overview; templ
       setFault(undefined);
       run.start((progress) => api.run(overview.localName, analysis, progress));
     } catch (error) {
-      if (!(error instanceof FieldFault)) throw error;
+      if (!(error instanceof FieldError)) throw error;
       setFault(error);
     }
   }

@@ -11,10 +11,10 @@ export interface Bounded extends Count {
 }
 
 /** The largest threshold that `distinct_floor` proves readily, with its 64 bits. */
-const MOST_SKETCHED = 32;
+const MAX_SKETCHED = 32;
 
 export function canSketch({ entity }: Count): boolean {
-  return entity.threshold.size <= MOST_SKETCHED;
+  return entity.threshold.size <= MAX_SKETCHED;
 }
 
 /** Adds a call that never exceeds the count, and is cheap where the threshold allows. */

@@ -6,7 +6,7 @@
  * 3. One pass over the groups that are left counts the small ones exactly, and bounds the large ones.
  * 4. What is still in doubt is counted exactly.
  */
-import { present } from '../../../common/errors.js';
+import { assertDefined } from '../../../common/errors.js';
 import { apply, column, integer, onlyIf, type ColumnId, type Expr, type Ids } from '../../../sql/plan/expr.js';
 import { extend, filter, type Aggregate, type Plan, type Relation, type View } from '../../../sql/plan/plan.js';
 import type { Stages } from '../../../sql/plan/stages.js';
@@ -14,7 +14,7 @@ import { markerOf } from '../block.js';
 import { idsOf, joinOnKeys, rekeyed, type Grouping } from '../grouping.js';
 import { Summary } from '../summary.js';
 import { addFloor, canSketch, type Bounded, type Bounds } from './bounds.js';
-import { survey, type Doubt, type Survey } from './survey.js';
+import { survey, type UnsettledCount, type Survey } from './survey.js';
 
 /** They choose among ways to the same result. */
 export interface CutOffs {
@@ -29,19 +29,19 @@ export interface CutOffs {
 export const DEFAULT_CUT_OFFS: CutOffs = { exactRows: 100_000, prefixRows: 4096, smallGroup: 4 };
 
 /** What a look at the rows says of one count: a lower bound, and the count itself where `isExact` holds. */
-interface Finding {
+interface CountEvidence {
   readonly least: Expr;
   readonly isExact?: Expr | undefined;
 }
 
 interface Evidence {
   readonly plan: Aggregate;
-  readonly findings: ReadonlyMap<Bounded, Finding>;
+  readonly byCount: ReadonlyMap<Bounded, CountEvidence>;
 }
 
 /** Long enough that each group in doubt is likely to show its entities, or else only the largest groups. */
-function prefixLength({ rows, doubts }: Survey, { prefixRows }: CutOffs): number {
-  const shares = doubts.map(({ count, fewestRows }) => (2 * count.entity.threshold.size + 10) / fewestRows);
+function prefixLength({ rows, unsettled }: Survey, { prefixRows }: CutOffs): number {
+  const shares = unsettled.map(({ count, fewestRows }) => (2 * count.entity.threshold.size + 10) / fewestRows);
   const share = Math.max(...shares);
   return Math.max(prefixRows, Math.ceil(rows * (share <= 1 / 4 ? share : 1 / 100)));
 }
@@ -67,15 +67,15 @@ export class Settler {
     for (const round of ['prefix', 'mixed', 'exact'] as const) {
       const found = await survey(this.read(table), bounds, stages, ids);
       mayFail ||= found.someFail || round === 'exact';
-      if (found.doubts.length === 0) break;
-      const counts = [...new Set(found.doubts.map(({ by }) => by))];
+      if (found.unsettled.length === 0) break;
+      const counts = [...new Set(found.unsettled.map(({ by }) => by))];
       const isExact = round === 'exact' || found.openRows <= cutOffs.exactRows;
       const evidence =
         round === 'prefix'
           ? this.fromPrefix(counts, prefixLength(found, cutOffs))
           : this.fromAll(counts, table, isExact);
       branches.push({ plan: filter(this.read(table), apply('not', bounds.isOpen)), columns });
-      table = await stages.keep(this.narrowed(this.open(table).plan, found.doubts, evidence));
+      table = await stages.keep(this.narrowed(this.open(table).plan, found.unsettled, evidence));
     }
     branches.push({ plan: this.read(table), columns });
     return { plan: { kind: 'set', operator: 'union', all: true, branches, columns }, mayFail };
@@ -92,8 +92,8 @@ export class Settler {
   /** Adds what the shortest prefix shows. In the statement that makes the groups, it is read beside them. */
   private withGlance(groups: Plan): Relation {
     const counts = this.bounds.counts.filter(({ entity }) => !entity.unique);
-    const doubts = counts.map((count) => ({ count, by: count }));
-    return this.narrowed(groups, doubts, this.fromPrefix(counts, this.tools.cutOffs.prefixRows));
+    const unsettled = counts.map((count) => ({ count, by: count }));
+    return this.narrowed(groups, unsettled, this.fromPrefix(counts, this.tools.cutOffs.prefixRows));
   }
 
   private fromPrefix(counts: readonly Bounded[], limit: number): Evidence {
@@ -101,15 +101,15 @@ export class Settler {
     const rows: Plan = { kind: 'sort', input: this.grouping.rows, order: [], distinctOn: [], limit, streams: true };
     const { plan, keys } = rekeyed({ ...this.grouping, rows }, ids);
     const summary = new Summary(ids);
-    const findings = new Map(counts.map((count) => [count, { least: addFloor(summary, count) }]));
-    return { plan: summary.over(plan, keys), findings };
+    const byCount = new Map(counts.map((count) => [count, { least: addFloor(summary, count) }]));
+    return { plan: summary.over(plan, keys), byCount };
   }
 
   private fromAll(counts: readonly Bounded[], table: View, isExact: boolean): Evidence {
     const { ids, cutOffs } = this.tools;
     const rows = rekeyed(this.grouping, ids);
     const summary = new Summary(ids);
-    const findings = counts.map((count): [Bounded, Finding] => {
+    const byCount = counts.map((count): [Bounded, CountEvidence] => {
       if (isExact || !canSketch(count)) {
         const least = summary.add('count', markerOf(count), { distinct: true });
         return [count, { least, isExact: apply('is_not_null', least) }];
@@ -119,14 +119,18 @@ export class Settler {
       return [count, { least: apply('greatest', exact, addFloor(summary, count)), isExact: isSmall }];
     });
     const plan = summary.over(joinOnKeys('inner', rows, this.open(table)), rows.keys);
-    return { plan, findings: new Map(findings) };
+    return { plan, byCount: new Map(byCount) };
   }
 
   /** The groups, with the bounds that the evidence allows. */
-  private narrowed(groups: Plan, doubts: readonly Pick<Doubt, 'count' | 'by'>[], evidence: Evidence): Relation {
+  private narrowed(
+    groups: Plan,
+    unsettled: readonly Pick<UnsettledCount, 'count' | 'by'>[],
+    evidence: Evidence,
+  ): Relation {
     const { ids } = this.tools;
-    const changes = doubts.flatMap(({ count, by }) => {
-      const { least, isExact } = present(evidence.findings.get(by), 'a finding');
+    const changes = unsettled.flatMap(({ count, by }) => {
+      const { least, isExact } = assertDefined(evidence.byCount.get(by), 'the evidence on a count');
       const most = isExact ? apply('coalesce', onlyIf(isExact, least), column(count.most)) : column(count.most);
       return [
         { old: count.id, id: ids.next(), expr: apply('greatest', column(count.id), least) },

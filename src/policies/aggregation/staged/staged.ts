@@ -30,7 +30,10 @@ async function computed(block: Block, stages: Stages, cutOffs: CutOffs): Promise
 
 /** The keys of the shared steps that are computed: of several copies, only the first is. */
 function sharedKeys(step: Plan, keys = new Set<number>()): Set<number> {
-  if (step.kind === 'shared' && keys.size === keys.add(step.key).size) return keys;
+  if (step.kind === 'shared') {
+    if (keys.has(step.key)) return keys;
+    keys.add(step.key);
+  }
   for (const child of [...inputsOf(step), ...subqueriesOf(step).map(({ plan }) => plan)]) sharedKeys(child, keys);
   return keys;
 }

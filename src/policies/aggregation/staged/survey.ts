@@ -4,7 +4,7 @@ import type { Stages } from '../../../sql/plan/stages.js';
 import { Summary } from '../summary.js';
 import { isInDoubt, type Bounded, type Bounds } from './bounds.js';
 
-export interface Doubt {
+export interface UnsettledCount {
   readonly count: Bounded;
   /** What to count to settle it: itself, or the count without a condition where every open row meets that. */
   readonly by: Bounded;
@@ -17,7 +17,7 @@ export interface Survey {
   readonly rows: number;
   readonly openRows: number;
   readonly someFail: boolean;
-  readonly doubts: readonly Doubt[];
+  readonly unsettled: readonly UnsettledCount[];
 }
 
 export async function survey(groups: Plan, bounds: Bounds, stages: Stages, ids: Ids): Promise<Survey> {
@@ -38,11 +38,11 @@ export async function survey(groups: Plan, bounds: Bounds, stages: Stages, ids: 
     unmet: want('max', ifOpen(apply('-', column(bounds.size), column(count.rows)))),
   }));
   const row = await stages.ask({ plan: summary.over(extend(groups, [isOpen])), columns });
-  const doubts = wanted
+  const unsettled = wanted
     .filter(({ fewest }) => row[fewest] !== null)
     .map(({ count, fewest, unmet }) => {
       const plain = bounds.counts.find(({ entity, condition }) => entity === count.entity && !condition);
       return { count, by: (row[unmet] === 0 && plain) || count, fewestRows: Number(row[fewest]) };
     });
-  return { rows: Number(row[rows]), openRows: Number(row[openRows]), someFail: row[allMayPass] === false, doubts };
+  return { rows: Number(row[rows]), openRows: Number(row[openRows]), someFail: row[allMayPass] === false, unsettled };
 }

@@ -1,9 +1,9 @@
 import { Type, type Static } from '@sinclair/typebox';
 import type { FastifyRequest } from 'fastify';
-import type { Query } from '../../../analysis/analyses.js';
+import type { Query } from '../../../query/analyses.js';
 import { fold } from '../../../common/names.js';
 import { Refusal } from '../../../common/refusal.js';
-import { MOST_YAML_BYTES } from '../../../resources/analysis-file.js';
+import { MAX_YAML_BYTES } from '../../../resources/analysis-file.js';
 import { analysisSchema } from '../../../resources/analysis.js';
 import { isRecord } from '../../../resources/validate.js';
 import type { ParameterValue } from '../../../sql/parameters.js';
@@ -53,11 +53,11 @@ function queryOf({ sql, parameters = [] }: Static<typeof queryBody>): Query {
 /** JSON is YAML too, and only the YAML parser keeps a long number exact. */
 async function specOf(body: unknown, readYaml: (text: string) => Promise<unknown>): Promise<unknown> {
   const written = typeof body === 'string' ? body : '';
-  if (Buffer.byteLength(written) <= MOST_YAML_BYTES) return readYaml(written);
+  if (Buffer.byteLength(written) <= MAX_YAML_BYTES) return readYaml(written);
   if (/^\s*\{/.test(written) && !/[:,[]\s*-?\d{16}/.test(written)) return jsonIn(written);
   throw new TooLarge(
     'The spec',
-    MOST_YAML_BYTES,
+    MAX_YAML_BYTES,
     'Send a larger one as JSON, with numbers of 16 digits or more in quotes.',
   );
 }
@@ -118,7 +118,7 @@ export function analysisRoutes(app: App, { analyses, auditRefusal, readSpec, lim
         ...answersTable('run', 'Run a template, from an analysis spec'),
         ...{ consumes: ['application/json', 'application/yaml'], body: analysisSchema, params: named, querystring },
       },
-      // The query path validates the spec, so that a bad one is refused and audited as it is at any door.
+      // The query path validates the spec, so that a bad one is refused and audited as it is over any protocol.
       validatorCompiler: validatorOfUrl,
       onError: auditing('run'),
     },

@@ -1,8 +1,8 @@
 import { Type } from '@sinclair/typebox';
 import type { FastifyReply } from 'fastify';
 import { accountName } from '../../../common/names.js';
-import { PAGE } from '../../audit/filter.js';
-import type { AuditPage } from '../../audit/reader.js';
+import { PAGE } from '../../../audit/filter.js';
+import type { AuditPage } from '../../../audit/reader.js';
 import type { ServerContext } from '../../context.js';
 import { exchangeOf, type App } from '../exchange.js';
 import { answersTable, closed, collaborationField, formatFields, oneOf, orNull, ownerField, text } from '../schemas.js';

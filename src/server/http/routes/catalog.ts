@@ -2,10 +2,10 @@ import { Type } from '@sinclair/typebox';
 import { datasetListings } from '../../../catalog/listings/datasets.js';
 import { overviews } from '../../../catalog/listings/overview.js';
 import { viewPolicies } from '../../../catalog/listings/view-policies.js';
-import { standingsOf, type Viewer } from '../../../catalog/listings/visible.js';
+import { memberStatusesOf, type Viewer } from '../../../catalog/listings/visible.js';
 import { review, type Review } from '../../../catalog/review/review.js';
 import { keyBy } from '../../../common/collections.js';
-import { present } from '../../../common/errors.js';
+import { assertDefined } from '../../../common/errors.js';
 import { fold } from '../../../common/names.js';
 import { acceptingFields, membershipText } from '../../../origins/new-membership.js';
 import type { ServerContext } from '../../context.js';
@@ -45,17 +45,17 @@ export function catalogRoutes(app: App, { state, analyses, withSlot, limits }: S
   app.get('/views', { schema: { ...views, querystring: closed(collaborationField) } }, async (request) => {
     const caller = { ...exchangeOf(request).caller, ...request.query };
     for (;;) {
-      const { rooms, revision, serial } = await state();
+      const { participations, revision, serial } = await state();
       const described = await analyses.views(caller);
       // Columns and policies must be of one revision.
       if ((await state()).serial !== serial) continue;
-      const own = [...rooms.values()].filter(({ account }) => account === caller.account);
+      const own = [...participations.values()].filter(({ account }) => account === caller.account);
       const links = keyBy(
-        own.flatMap((room) => room.links),
+        own.flatMap((participation) => participation.links),
         ({ freeformView }) => freeformView,
       );
       const views = described.map((view) => {
-        const link = present(links.get(view.name), "a view's link");
+        const link = assertDefined(links.get(view.name), "a view's link");
         const { provider, offeringId: offering } = link.dataset;
         return { ...view, provider, offering, local: link.local, policies: viewPolicies(link) };
       });
@@ -77,12 +77,12 @@ export function catalogRoutes(app: App, { state, analyses, withSlot, limits }: S
     const viewer = viewerOf(request, { ...request.query, collaboration: request.params.name });
     for (;;) {
       const now = await state();
-      const standing = present(standingsOf(now, viewer)[0], 'the collaboration');
+      const memberStatus = assertDefined(memberStatusesOf(now, viewer)[0], 'the collaboration');
       const datasets = [];
-      for (const listing of datasetListings(now, standing)) {
+      for (const listing of datasetListings(now, memberStatus)) {
         const link = {
-          collaboration: standing.collaboration,
-          runner: present(listing.runners[0], 'a runner'),
+          collaboration: memberStatus.collaboration,
+          runner: assertDefined(listing.runners[0], 'a runner'),
           templateView: listing.templateView,
         };
         const typed = keyBy(await analyses.columns(caller, link), ({ name }) => fold(name));
@@ -114,8 +114,8 @@ export function catalogRoutes(app: App, { state, analyses, withSlot, limits }: S
     const now = await state();
     const { account, owner } = viewer;
     const id =
-      owner === undefined ? standingsOf(now, { account, collaboration: name })[0]?.collaboration : { owner, name };
-    return review(now, account, present(id, 'the collaboration'));
+      owner === undefined ? memberStatusesOf(now, { account, collaboration: name })[0]?.collaboration : { owner, name };
+    return review(now, account, assertDefined(id, 'the collaboration'));
   }
 
   const terms = {

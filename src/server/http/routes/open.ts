@@ -1,5 +1,5 @@
 import { Refusal } from '../../../common/refusal.js';
-import { stopping } from '../../busy.js';
+import { stopping } from '../../limits/busy.js';
 import type { ServerContext } from '../../context.js';
 import type { App } from '../exchange.js';
 import { text } from '../schemas.js';

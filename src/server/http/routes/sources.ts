@@ -3,7 +3,7 @@ import type { ServerContext } from '../../context.js';
 import { exchangeOf, type App } from '../exchange.js';
 import { answers, closed, tableFields, text, texts } from '../schemas.js';
 
-const findings = Type.Array(
+const inspected = Type.Array(
   closed({ column: Type.Optional(Type.String()), message: Type.String(), remedy: Type.String() }),
 );
 
@@ -13,8 +13,8 @@ const description = closed({
   row_count: Type.Integer(),
   inputs: texts('The files or tables that were read.'),
   settings: Type.Object({}, { additionalProperties: true, description: 'Stated or detected.' }),
-  warnings: findings,
-  withheld: findings,
+  warnings: inspected,
+  withheld: inspected,
 });
 
 export function sourceRoutes(app: App, { describeSource, withSlot }: ServerContext): void {

@@ -6,7 +6,7 @@ import { TooLarge } from '../errors.js';
 import type { App } from '../exchange.js';
 
 /** GitHub sends no larger payload. */
-const MOST_BYTES = 25 * 2 ** 20;
+const MAX_BYTES = 25 * 2 ** 20;
 
 const SCHEMA = {
   operationId: 'lookNow',
@@ -26,7 +26,7 @@ async function signatureOf(body: IncomingMessage, secret: string): Promise<strin
   const hmac = createHmac('sha256', secret);
   let bytes = 0;
   for await (const chunk of body.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
-    if ((bytes += chunk.length) > MOST_BYTES) throw new TooLarge('The body', MOST_BYTES, 'Send a smaller one.');
+    if ((bytes += chunk.length) > MAX_BYTES) throw new TooLarge('The body', MAX_BYTES, 'Send a smaller one.');
     hmac.update(chunk);
   }
   return `sha256=${hmac.digest('hex')}`;

@@ -1,4 +1,4 @@
-import { ConstantTables, type ConstantTable } from '../../../analysis/constant-tables.js';
+import { ConstantTables, type ConstantTable } from '../../../query/constant-tables.js';
 import type { QueryLimits } from '../../../common/limits.js';
 import { fold } from '../../../common/names.js';
 import { Refusal } from '../../../common/refusal.js';
@@ -6,8 +6,8 @@ import type { Table } from '../../../common/table.js';
 import type { Parameters } from '../../../session/backend.js';
 import { codeTokens, nameIn } from '../../../sql/text/cursor.js';
 import { keywordOf } from '../../../sql/text/lexer.js';
-import { Slots } from '../../slots.js';
-import { moved } from '../faults.js';
+import { Semaphore } from '../../limits/semaphore.js';
+import { moved } from '../errors.js';
 import { BARE_FUNCTIONS, FUNCTIONS } from './functions.js';
 import { INFORMATION_SCHEMA } from './information-schema.js';
 import { PG_CATALOG } from './pg-catalog.js';
@@ -21,14 +21,14 @@ const SCHEMAS = new Map([
 ]);
 
 /** A catalog query is checked on the thread that answers everyone, so it must be small. Drivers' queries are. */
-const MOST = { characters: 20_000, expandedNodes: 3000, seconds: 10, resultRows: 200_000 };
+const MAX = { characters: 20_000, expandedNodes: 3000, seconds: 10, resultRows: 200_000 };
 
 /**
  * Whether a query asks about the catalog's `tables`, or only about the `session`, as `SELECT version()` does. A wrong
  * guess leaks nothing: neither engine knows the other's tables, so the query is refused.
  */
 export function catalogTopic(sql: string): 'tables' | 'session' | undefined {
-  if (sql.length > MOST.characters) return undefined;
+  if (sql.length > MAX.characters) return undefined;
   let [before, beforeThat, name] = ['', '', ''];
   let [hasFrom, hasFunction, hasSchema] = [false, false, false];
   for (const token of codeTokens(sql)) {
@@ -65,12 +65,12 @@ function tablesOf(facts: Facts): (parts: readonly string[]) => ConstantTable {
 export class Catalog {
   private readonly engine: ConstantTables;
   /** An account's go one at a time, so that the thread is never held for several in a row. */
-  private readonly turns = new Slots({ running: 1, waiting: Infinity, total: Infinity });
+  private readonly turns = new Semaphore({ running: 1, waiting: Infinity, total: Infinity });
 
   constructor(private readonly limits: QueryLimits) {
-    const seconds = Math.min(limits.seconds, MOST.seconds);
-    const expandedNodes = Math.min(limits.expandedNodes, MOST.expandedNodes);
-    this.engine = new ConstantTables({ ...limits, seconds, expandedNodes, resultRows: MOST.resultRows });
+    const seconds = Math.min(limits.seconds, MAX.seconds);
+    const expandedNodes = Math.min(limits.expandedNodes, MAX.expandedNodes);
+    this.engine = new ConstantTables({ ...limits, seconds, expandedNodes, resultRows: MAX.resultRows });
   }
 
   async query(sql: string, parameters: Parameters, facts: Facts, signal: AbortSignal): Promise<Table> {
@@ -92,8 +92,8 @@ export class Catalog {
   private translated(sql: string, parameters: Parameters, facts: Facts): string {
     let size = sql.length;
     const spend = (characters: number): void => {
-      if ((size += characters) <= MOST.characters) return;
-      const message = `A catalog query is longer than the limit of ${MOST.characters} characters.`;
+      if ((size += characters) <= MAX.characters) return;
+      const message = `A catalog query is longer than the limit of ${MAX.characters} characters.`;
       throw new Refusal('LIMIT_EXCEEDED', message, 'Ask for less at a time.');
     };
     const boundText = (written: string): string | undefined => {

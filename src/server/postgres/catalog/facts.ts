@@ -1,4 +1,4 @@
-import type { Caller } from '../../../analysis/analyses.js';
+import type { Caller } from '../../../query/analyses.js';
 import { list } from '../../../catalog/listings/listings.js';
 import { sameName } from '../../../common/names.js';
 import { invitationsIn } from '../../../session/database.js';

@@ -1,6 +1,6 @@
 import { fold } from '../../../common/names.js';
 import { Refusal } from '../../../common/refusal.js';
-import { quoteString } from '../../../sql/print/expression.js';
+import { quoteString } from '../../../sql/dialects/duckdb/expression.js';
 import { unsupported } from '../../../sql/refusals.js';
 import { codeTokens, stringIn } from '../../../sql/text/cursor.js';
 import { splitQualifiedName } from '../../../sql/text/qualified-name.js';
@@ -11,7 +11,7 @@ import { internalName, OIDS, SCHEMA, typeName, type Facts } from './schema.js';
 /** One of PostgreSQL's functions as SQL that the checker knows. No argument may be written twice, or nesting would multiply it. */
 type Expansion = (args: readonly string[], facts: Facts) => string;
 
-const MOST_LITERAL_CHARACTERS = 5000;
+const MAX_LITERAL_CHARACTERS = 5000;
 const NO_TEXT = 'CAST(NULL AS VARCHAR)';
 const NO_NUMBER = 'CAST(NULL AS INTEGER)';
 const SYSTEM_RELATIONS: Record<string, number> = {
@@ -25,7 +25,7 @@ const SYSTEM_RELATIONS: Record<string, number> = {
 
 /** The value of SQL that is one string and nothing else. A long text is not read, as each cast around it asks again. */
 export function literalIn(sql = ''): string | undefined {
-  const [first, second] = codeTokens(sql.length > MOST_LITERAL_CHARACTERS ? '' : sql);
+  const [first, second] = codeTokens(sql.length > MAX_LITERAL_CHARACTERS ? '' : sql);
   return second ? undefined : stringIn(first);
 }
 

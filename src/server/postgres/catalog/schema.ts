@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { ViewDescription } from '../../../analysis/analyses.js';
-import type { Constant, ConstantTable } from '../../../analysis/constant-tables.js';
+import type { ViewDescription } from '../../../query/analyses.js';
+import type { Constant, ConstantTable } from '../../../query/constant-tables.js';
 import { fold } from '../../../common/names.js';
 import { wireTypeOf, type WireType } from '../types/columns.js';
 

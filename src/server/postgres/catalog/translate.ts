@@ -1,4 +1,4 @@
-import { quoteName, quoteString } from '../../../sql/print/expression.js';
+import { quoteName, quoteString } from '../../../sql/dialects/duckdb/expression.js';
 import { readArrayText } from '../types/arrays.js';
 import { BARE_FUNCTIONS, catalogCast, FUNCTIONS, literalIn } from './functions.js';
 import { currentRelations } from './pg-catalog.js';

@@ -1,5 +1,5 @@
 import { plural } from '../../../common/counts.js';
-import { present } from '../../../common/errors.js';
+import { assertDefined } from '../../../common/errors.js';
 import { int32, int64, type Fields } from '../wire/fields.js';
 
 // The protocol counts days and microseconds from 2000-01-01. All text here is the engine's, in UTC.
@@ -27,7 +27,7 @@ function padded(value: number | bigint, width = 2): string {
 }
 
 function daysOf(text: string): number {
-  const [, written, month, day] = present(/^(\d+)-(\d\d)-(\d\d)/.exec(text), 'a date');
+  const [, written, month, day] = assertDefined(/^(\d+)-(\d\d)-(\d\d)/.exec(text), 'a date');
   const year = text.includes('(BC)') ? 1 - Number(written) : Number(written);
   const cycles = Math.floor((year - 2000) / 400);
   return (Date.UTC(year - 400 * cycles, Number(month) - 1, Number(day)) - EPOCH_MS) / DAY_MS + cycles * CYCLE_DAYS;

@@ -7,13 +7,13 @@ const SPECIALS = new Map([
   [0xf000, '-Infinity'],
 ]);
 /** Far past what the engine's numbers hold, and small enough to write out. */
-const MOST_DIGITS = 400;
+const MAX_DIGITS = 400;
 
 /** A number such as `1e-7` written out, with at least `scale` places. Undefined if it is no finite number. */
 export function plainDecimal(written: string, scale = 0): string | undefined {
-  const match = written.length > 4 * MOST_DIGITS ? null : /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i.exec(written);
+  const match = written.length > 4 * MAX_DIGITS ? null : /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i.exec(written);
   const [, sign, whole = '', fraction = '', exponent = '0'] = match ?? [];
-  if (whole + fraction === '' || Math.abs(Number(exponent)) > MOST_DIGITS) return undefined;
+  if (whole + fraction === '' || Math.abs(Number(exponent)) > MAX_DIGITS) return undefined;
   const point = whole.length + Number(exponent);
   const digits = '0'.repeat(Math.max(0, -point)) + (whole + fraction).padEnd(point, '0');
   const before = digits.slice(0, Math.max(0, point)).replace(/^0+/, '') || '0';
@@ -36,7 +36,7 @@ export function writeNumeric(plain: string): Buffer {
 
 export function readNumeric(fields: Fields): string | undefined {
   const [count, weight, sign, scale] = [fields.uint16(), fields.int16(), fields.uint16(), fields.uint16()];
-  if (count > MOST_DIGITS || scale > MOST_DIGITS) return undefined;
+  if (count > MAX_DIGITS || scale > MAX_DIGITS) return undefined;
   const digits = Array.from({ length: count }, () => fields.uint16());
   if (sign !== 0 && sign !== NEGATIVE) return SPECIALS.get(sign);
   if (digits.some((digit) => digit > 9999)) return undefined;

@@ -1,5 +1,5 @@
 import type { ParameterValue } from '../../../sql/parameters.js';
-import { ProtocolFault, SqlStateRefusal } from '../faults.js';
+import { ProtocolError, SqlStateRefusal } from '../errors.js';
 import { utf8 } from '../wire/fields.js';
 import { quoted, readArrayBinary, readArrayText } from './arrays.js';
 import type { WireType } from './columns.js';
@@ -61,7 +61,7 @@ export function readValue(
     const texts = given || !isBinary ? readTexts(type, bytes, isBinary) : [undefined];
     if (texts.every((text) => text !== undefined)) return boundValue(type, texts);
   } catch (error) {
-    if (!(error instanceof ProtocolFault)) throw error;
+    if (!(error instanceof ProtocolError)) throw error;
   }
   const what = given ? `a valid ${type.scalar.sqlName}${type.isArray ? '[]' : ''}` : 'of a supported type';
   const hint = 'Correct it, or bind it as text and CAST it.';

@@ -1,7 +1,7 @@
 import { printableLines } from '../../../common/format/terminal.js';
 import type { Refusal } from '../../../common/refusal.js';
 import { withoutTokens } from '../../../common/without-tokens.js';
-import { sqlStateOf, StalePlan } from '../faults.js';
+import { sqlStateOf, StalePlan } from '../errors.js';
 import { int16, int32 } from './fields.js';
 
 export interface FieldDescription {

@@ -2,8 +2,8 @@ import type { Socket } from 'node:net';
 import { Framer, type Expectation, type Frame } from './framer.js';
 
 /** Past this many unread bytes the socket is paused, so a client cannot fill memory by sending ahead. */
-const MOST_UNREAD_BYTES = 256 * 1024;
-const MOST_UNSENT_BYTES = 64 * 1024;
+const MAX_UNREAD_BYTES = 256 * 1024;
+const MAX_UNSENT_BYTES = 64 * 1024;
 /** How long a peer has to read our last words. */
 const LINGER_MS = 1000;
 
@@ -58,7 +58,7 @@ export class Channel {
 
   /** Whether enough is queued that the sender must `flush` before it makes more. */
   get isFull(): boolean {
-    return this.unsentBytes >= MOST_UNSENT_BYTES || this.socket.writableNeedDrain;
+    return this.unsentBytes >= MAX_UNSENT_BYTES || this.socket.writableNeedDrain;
   }
 
   /** Sends what is queued, and waits for a slow reader, until `signal` fires. */
@@ -104,7 +104,7 @@ export class Channel {
     const onData = (chunk: Buffer): void => {
       if (this.closed.aborted) return;
       this.framer.push(chunk);
-      if (this.framer.size > MOST_UNREAD_BYTES) socket.pause();
+      if (this.framer.size > MAX_UNREAD_BYTES) socket.pause();
       this.rouse();
     };
     const onEnd = (): void => this.close();

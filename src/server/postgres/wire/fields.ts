@@ -1,4 +1,4 @@
-import { ProtocolFault } from '../faults.js';
+import { ProtocolError } from '../errors.js';
 
 const UTF8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
@@ -11,7 +11,7 @@ export function utf8(bytes: Uint8Array): string | undefined {
   }
 }
 
-/** Reads the fields of a message or of a binary value in turn. Whatever the bytes, it throws only `ProtocolFault`. */
+/** Reads the fields of a message or of a binary value in turn. Whatever the bytes, it throws only `ProtocolError`. */
 export class Fields {
   private at = 0;
 
@@ -22,7 +22,7 @@ export class Fields {
   }
 
   bytes(length: number): Buffer {
-    if (length < 0 || length > this.body.length - this.at) throw new ProtocolFault('A message ends too soon.');
+    if (length < 0 || length > this.body.length - this.at) throw new ProtocolError('A message ends too soon.');
     return this.body.subarray(this.at, (this.at += length));
   }
 
@@ -55,7 +55,7 @@ export class Fields {
   /** A string that ends in a zero byte. */
   string(): string {
     const text = utf8(this.bytes(this.body.indexOf(0, this.at) - this.at));
-    if (text === undefined) throw new ProtocolFault('The text is not valid UTF-8.', 'Set client_encoding to UTF8.');
+    if (text === undefined) throw new ProtocolError('The text is not valid UTF-8.', 'Set client_encoding to UTF8.');
     this.at++;
     return text;
   }
@@ -69,7 +69,7 @@ export class Fields {
 
   /** Gives `value` if nothing is left to read. */
   whole<T>(value: T): T {
-    if (!this.isDone) throw new ProtocolFault('A message has bytes left over.');
+    if (!this.isDone) throw new ProtocolError('A message has bytes left over.');
     return value;
   }
 }

@@ -1,4 +1,4 @@
-import { ProtocolFault } from '../faults.js';
+import { ProtocolError } from '../errors.js';
 
 export interface Frame {
   /** One letter, or empty for the first packets of a connection, which have none. */
@@ -17,7 +17,7 @@ export interface Expectation {
 }
 
 /** PostgreSQL's own limit on a message. */
-const MOST_SKIPPED_BYTES = 2 ** 30;
+const MAX_SKIPPED_BYTES = 2 ** 30;
 const EMPTY = Buffer.alloc(0);
 
 /**
@@ -51,11 +51,11 @@ export class Framer {
   next({ types, mostBytes, skipsLonger }: Expectation): Frame | undefined {
     const lengthAt = types === '' ? 0 : 1;
     const type = this.store.toString('latin1', this.start, Math.min(this.start + lengthAt, this.end));
-    if (!types.includes(type)) throw new ProtocolFault('A message is of a type that cannot come here.');
+    if (!types.includes(type)) throw new ProtocolError('A message is of a type that cannot come here.');
     if (this.size < lengthAt + 4) return undefined;
     const length = this.store.readUInt32BE(this.start + lengthAt) - 4;
-    if (length < 0 || length > (skipsLonger ? MOST_SKIPPED_BYTES : mostBytes)) {
-      throw new ProtocolFault('A message has an impossible length.');
+    if (length < 0 || length > (skipsLonger ? MAX_SKIPPED_BYTES : mostBytes)) {
+      throw new ProtocolError('A message has an impossible length.');
     }
     const bodyStart = this.start + lengthAt + 4;
     const bodyEnd = bodyStart + length;

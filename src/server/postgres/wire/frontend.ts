@@ -1,4 +1,4 @@
-import { ProtocolFault } from '../faults.js';
+import { ProtocolError } from '../errors.js';
 import { Fields } from './fields.js';
 
 /** What a connection opens with. */
@@ -36,7 +36,7 @@ export function readGreeting(body: Buffer): Greeting {
   if (code === REQUESTS.cancel) return fields.whole({ kind: 'cancel', key: fields.bytes(8) });
   if (code === REQUESTS.tls) return fields.whole({ kind: 'tls' });
   if (code === REQUESTS.gss) return fields.whole({ kind: 'gss' });
-  if (code >> 16 !== 3) throw new ProtocolFault('This version of the protocol is not supported.');
+  if (code >> 16 !== 3) throw new ProtocolError('This version of the protocol is not supported.');
   const parameters = new Map<string, string>();
   for (let name = fields.string(); name !== ''; name = fields.string()) parameters.set(name, fields.string());
   return fields.whole({ kind: 'startup', minor: code & 0xffff, parameters });
@@ -50,7 +50,7 @@ export function readPassword(body: Buffer): string {
 function readFormats(fields: Fields): Formats {
   return fields.list(() => {
     const code = fields.int16();
-    if (code !== 0 && code !== 1) throw new ProtocolFault('A format is neither text nor binary.');
+    if (code !== 0 && code !== 1) throw new ProtocolError('A format is neither text nor binary.');
     return code === 1;
   });
 }
@@ -59,13 +59,13 @@ function readFormats(fields: Fields): Formats {
 export function formatsFor(formats: Formats, count: number): Formats {
   if (formats.length <= 1) return Array.from({ length: count }, () => formats[0] ?? false);
   if (formats.length === count) return formats;
-  throw new ProtocolFault(`There are ${formats.length} formats for ${count} values.`);
+  throw new ProtocolError(`There are ${formats.length} formats for ${count} values.`);
 }
 
 function about(kind: 'describe' | 'close'): (fields: Fields) => Message {
   return (fields) => {
     const letter = String.fromCharCode(fields.byte());
-    if (letter !== 'S' && letter !== 'P') throw new ProtocolFault('A message names neither a statement nor a portal.');
+    if (letter !== 'S' && letter !== 'P') throw new ProtocolError('A message names neither a statement nor a portal.');
     return { kind, subject: letter === 'S' ? 'statement' : 'portal', name: fields.string() };
   };
 }

@@ -1,0 +1,83 @@
+import { fold, sameName } from '../common/names.js';
+import type { Link, TemplateGrant } from '../catalog/access.js';
+import type { ExposedColumn, MaskRule, PolicyLayer } from '../catalog/dataset.js';
+import { freeformLayer, isListed, layersOn, maskedColumns, mustJoin, sourceLayer, type Governing } from './governed.js';
+import type { LayerScope } from './layer.js';
+
+/** What else the runner has after the change: its links in every participation, and its templates in this one. */
+export interface RunnerAccess {
+  readonly links: readonly Link[];
+  readonly templates: readonly TemplateGrant[];
+}
+
+/** What judging each layer of a link needs to know of everything around that layer. */
+export function scopesOf(was: Link, is: Link, runnerAccess: RunnerAccess): Record<'source' | 'freeform', LayerScope> {
+  const { alias } = is.dataset;
+  const scope = (layerOf: (link: Link) => Governing, where: string): LayerScope => ({
+    where,
+    isExposed: (name) => layerOf(is).column(name) !== undefined,
+    filterRisk({ columns }) {
+      const hidden = columns.filter((name) => !isPlain(layerOf(was).column(name), was));
+      if (hidden.length > 0) return `tells it something of ${hidden.join(', ')}`;
+      return layerOf === sourceLayer ? riskToTemplates(is, runnerAccess) : undefined;
+    },
+    maskRisk(mask) {
+      const column = layerOf(is).column(mask.column);
+      if (!column) return undefined;
+      const below = layerOf === sourceLayer ? riskToOuterLayer(column, is, runnerAccess) : undefined;
+      return below ?? maskRisk(mask, column, is, runnerAccess);
+    },
+  });
+  return { source: scope(sourceLayer, `${alias}'s source`), freeform: scope(freeformLayer, alias) };
+}
+
+function isPlain(column: ExposedColumn | undefined, link: Link): boolean {
+  const strictKeys = ({ aggregation }: PolicyLayer): readonly string[] =>
+    aggregation?.strict ? aggregation.entityKeys : [];
+  const guarded = (policies: PolicyLayer): string[] => [...maskedColumns(policies), ...strictKeys(policies)];
+  return column !== undefined && link.freeformView !== null && !isListed(column, layersOn(link), guarded);
+}
+
+function mentions(text: string, name: string): boolean {
+  return fold(text).includes(fold(name)) && (/\W/.test(name) || text.split(/\W+/).some((word) => sameName(word, name)));
+}
+
+function maskRisk(mask: MaskRule, column: ExposedColumn, link: Link, { links }: RunnerAccess): string | undefined {
+  const layers = layersOn(link);
+  const isJoinKey = layers.some(
+    ({ policies: { join }, column: named }) =>
+      join?.required && (join.columns.length === 0 || join.columns.some((key) => named(key) === column)),
+  );
+  // The mask decides which rows match, whichever side of the join it is on.
+  if (isJoinKey) return 'changes which rows its required join matches';
+  const partner = links.find((other) => other !== link && mustJoin(other));
+  const isPartner =
+    !link.dataset.sourcePolicies.join?.required &&
+    (!mustJoin(link) || link.dataset.sourcePolicies.masks.includes(mask));
+  if (partner && isPartner) return `changes which rows of ${partner.dataset.alias} it can reach by a join`;
+  // A threshold takes a masked column for a plain one: under CASE WHEN val = 97 THEN val ELSE 0 END a SUM is one person's.
+  const computes = mask.arguments.some((name) => mentions(mask.body, name));
+  if (computes && layers.some(({ policies }) => policies.aggregation))
+    return 'may compute what its threshold would not let a query compute';
+  return undefined;
+}
+
+/** A source's mask also feeds the offering's policies, and the templates. */
+function riskToOuterLayer(column: ExposedColumn, link: Link, runnerAccess: RunnerAccess): string | undefined {
+  const inputs = ({ rowAccess, masks }: PolicyLayer): string[] => [
+    ...(rowAccess?.columns ?? []),
+    ...masks.flatMap((mask) => [mask.column, ...mask.using]),
+  ];
+  if (link.freeformView && isListed(column, [freeformLayer(link)], inputs))
+    return 'changes what another policy decides';
+  return riskToTemplates(link, runnerAccess);
+}
+
+/**
+ * A template was approved for the rows and values that it read then. Over fewer rows its average may be one person's,
+ * and its arguments can name a column that its text does not.
+ */
+function riskToTemplates({ dataset }: Link, { templates }: RunnerAccess): string | undefined {
+  const template = templates.find(({ approvedBy }) => approvedBy.includes(dataset.provider));
+  return template && `may change what the template ${template.id} shows`;
+}

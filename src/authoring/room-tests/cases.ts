@@ -1,0 +1,91 @@
+import { Type } from '@sinclair/typebox';
+import { accountName } from '../../common/names.js';
+import { ERROR_CODES } from '../../common/refusal.js';
+import type { Place, FileDiagnostic } from '../../origins/origin.js';
+import type { FileContent } from '../../origins/resource-file.js';
+import { account, choice, closed, flag, listOf, optional, text, type ValueOf } from '../../common/fields.js';
+import { exactlyOne, under, type FieldDiagnostic } from '../../common/field-diagnostic.js';
+import { schemaDiagnostics } from '../../resources/validate.js';
+import { parseYaml } from '../../resources/yaml/parse.js';
+import { sampleSchema, type Sample } from './samples.js';
+
+const caller = {
+  as: optional(account),
+  collaboration: optional(text("The current collaboration, by the account's name for it.")),
+};
+
+const caseSchema = closed('One query and what it must give.', {
+  name: text('What the test shows.', { minLength: 1 }),
+  ...caller,
+  sql: optional(text('A free-form query.')),
+  run: optional(Type.Object({}, { description: 'An analysis spec.' })),
+  rows: optional(listOf('The rows that it must give.', listOf('One row.', Type.Unknown()))),
+  ordered: optional(flag('Whether the rows must come in this order.')),
+  refused: optional(choice('The code that it must be refused with.', ERROR_CODES)),
+});
+
+const fileSchema = closed('A file of tests.', {
+  ...caller,
+  samples: optional(listOf('Stand-ins for real sources.', sampleSchema)),
+  tests: listOf('The tests.', caseSchema),
+});
+
+export interface TestCase extends ValueOf<typeof caseSchema> {
+  readonly as: string;
+  readonly place: Place;
+  /** Those of its document. */
+  readonly samples: readonly Sample[];
+}
+
+/** The tests of one `*.test.yaml`. A document with a problem gives none. */
+export function readCases(content: FileContent): { cases: TestCase[]; problems: FileDiagnostic[] } {
+  const file = content.path;
+  if ('unreadable' in content) {
+    return { cases: [], problems: [{ severity: 'error', file, line: 1, column: 1, ...content.unreadable }] };
+  }
+  const cases: TestCase[] = [];
+  const problems: FileDiagnostic[] = [];
+  for (const document of parseYaml(content.bytes)) {
+    if (document.value === null && document.errors.length === 0) continue;
+    const notes =
+      document.errors.length > 0
+        ? document.errors
+        : diagnosticsOf(document.value).map((diagnostic) => ({ ...diagnostic, ...document.locate(diagnostic) }));
+    for (const { line, column, message, remedy } of notes)
+      problems.push({ severity: 'error', file, line, column, message, remedy });
+    if (notes.length > 0) continue;
+    const { tests, samples: written = [], ...defaults } = document.value as ValueOf<typeof fileSchema>;
+    const samples = written.map((one, i) => ({
+      ...one,
+      place: { file, ...document.locate({ path: ['samples', i] }) },
+    }));
+    for (const [i, test] of tests.entries()) {
+      const place = { file, ...document.locate({ path: ['tests', i] }) };
+      cases.push({ ...defaults, ...test, as: accountName(test.as ?? defaults.as ?? ''), place, samples });
+    }
+  }
+  return { cases, problems };
+}
+
+function diagnosticsOf(value: unknown): FieldDiagnostic[] {
+  const misfits = schemaDiagnostics(fileSchema, value);
+  if (misfits.length > 0) return misfits;
+  const { tests, ...defaults } = value as ValueOf<typeof fileSchema>;
+  return tests.flatMap((own, i) => {
+    const test = { ...defaults, ...own };
+    const lacks = (field: string): FieldDiagnostic => ({
+      path: [],
+      message: `the test has no ${field}`,
+      remedy: `Add ${field} to the test, or at the top of the file.`,
+    });
+    return under(
+      ['tests', i],
+      [
+        ...exactlyOne(test, ['sql', 'run']),
+        ...exactlyOne(test, ['rows', 'refused']),
+        ...(test.as === undefined ? [lacks('as')] : []),
+        ...(test.run && test.collaboration === undefined ? [lacks('collaboration')] : []),
+      ],
+    );
+  });
+}

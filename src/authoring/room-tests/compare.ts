@@ -1,0 +1,71 @@
+import { canonicalJson } from '../../common/canonical-json.js';
+import { groupBy } from '../../common/collections.js';
+import { isNumeric } from '../../common/format/cell.js';
+import type { Column, Row } from '../../common/table.js';
+import { isRecord } from '../../resources/validate.js';
+
+type ExpectedRow = readonly unknown[];
+
+const MAX_LINES = 20;
+
+/** Numbers match to one part in a million. Where a numeric column gives a long number as text, that is a number too. */
+function cellsMatch(expected: unknown, actual: unknown, numeric: boolean): boolean {
+  if (expected === actual) return true;
+  if (typeof expected === 'number' && (typeof actual === 'number' || (numeric && typeof actual === 'string'))) {
+    const value = Number(actual);
+    return Number.isFinite(value) && Math.abs(expected - value) <= 1e-6 * Math.max(Math.abs(expected), Math.abs(value));
+  }
+  if (Array.isArray(expected) && Array.isArray(actual)) {
+    return expected.length === actual.length && expected.every((item, i) => cellsMatch(item, actual[i], numeric));
+  }
+  if (!isRecord(expected) || !isRecord(actual)) return false;
+  const keys = Object.keys(expected);
+  return (
+    keys.length === Object.keys(actual).length && keys.every((key) => cellsMatch(expected[key], actual[key], numeric))
+  );
+}
+
+/** The lines of a diff, `-` for a missing row and `+` for an unexpected one. None if the rows match. */
+export function diffRows(
+  expected: readonly ExpectedRow[],
+  actual: readonly Row[],
+  columns: readonly Column[],
+  ordered: boolean,
+): string[] {
+  const numeric = columns.map(isNumeric);
+  const matches = (want: ExpectedRow, got: Row | undefined): boolean =>
+    want.length === got?.length && want.every((cell, i) => cellsMatch(cell, got[i], numeric[i] ?? false));
+
+  // Equal rows pair off first, which is quick, and keeps a near match from taking another row's exact one.
+  const equal = groupBy(actual, canonicalJson);
+  const inexact = expected.filter((row) => !equal.get(canonicalJson(row))?.pop());
+  const extra = [...equal.values()].flat();
+  const missing = inexact.filter((row) => {
+    const at = extra.findIndex((other) => matches(row, other));
+    if (at >= 0) extra.splice(at, 1);
+    return at < 0;
+  });
+
+  if (missing.length > 0 || extra.length > 0) {
+    const same = expected.length - missing.length;
+    return [
+      `rows differ (- expected, + got; ${same} the same) in columns ${columns.map(({ name }) => name).join(', ')}`,
+      ...shown('-', missing),
+      ...shown('+', extra),
+    ];
+  }
+  const at = ordered ? expected.findIndex((row, i) => !matches(row, actual[i])) : -1;
+  if (at < 0) return [];
+  return [
+    `the rows are right, but from row ${at + 1} their order is not`,
+    ...shown('-', expected.slice(at, at + 1)),
+    ...shown('+', actual.slice(at, at + 1)),
+  ];
+}
+
+export function shown(sign: '-' | '+', rows: readonly ExpectedRow[]): string[] {
+  const lines = rows
+    .slice(0, MAX_LINES)
+    .map((row) => `${sign} [${row.map((cell) => JSON.stringify(cell)).join(', ')}]`);
+  return rows.length > MAX_LINES ? [...lines, `${sign} and ${rows.length - MAX_LINES} more`] : lines;
+}

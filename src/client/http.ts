@@ -1,0 +1,98 @@
+import type { IncomingMessage } from 'node:http';
+import { CannotRun, errorCode, messageOf } from '../common/errors.js';
+import { ERROR_CODES, Refusal, type RefusalBody } from '../common/refusal.js';
+import { isLoopback } from '../server/address.js';
+import { accountOfToken } from '../server/auth/token.js';
+import type { ServerOptions } from '../cli/options.js';
+
+export type Search = Readonly<Record<string, string | number | undefined>>;
+
+const CONNECT_MS = 10_000;
+
+export function refusalIn(body: unknown): Refusal | undefined {
+  const error = (body as Partial<RefusalBody> | null | undefined)?.error;
+  if (!error || !ERROR_CODES.includes(error.code)) return undefined;
+  return Refusal.fromJSON({ error });
+}
+
+/** One account's way to a server. It follows no redirect, so the token goes nowhere else. */
+export class HttpClient {
+  private readonly base: URL;
+  private readonly token: string;
+
+  constructor({ server = '', token = '', insecure, as }: ServerOptions & { readonly as?: string | undefined }) {
+    const base = URL.canParse(server) ? new URL(server) : undefined;
+    if (!base || !/^https?:$/.test(base.protocol) || base.username || base.password) {
+      throw new CannotRun('--server is not the URL of a server.', 'Write one such as https://anteroom.example.com.');
+    }
+    if (base.protocol === 'http:' && !insecure && !isLoopback(base.hostname.replace(/^\[|\]$/g, ''))) {
+      throw new CannotRun(`The token would reach ${base.host} in the clear.`, 'Use https://, or pass --insecure.');
+    }
+    this.base = new URL(base.pathname.replace(/\/*$/, '/v1/'), base.origin);
+    this.token = token.trim();
+    if (!/^[!-~]+$/.test(this.token)) {
+      throw new CannotRun('--server needs a token.', 'Put one from `anteroom token create` in ANTEROOM_TOKEN.');
+    }
+    const account = accountOfToken(this.token);
+    if (as !== undefined && account !== undefined && as !== account) {
+      throw new CannotRun(`ANTEROOM_TOKEN is a token of ${account}, not of ${as}.`, 'Change it, or leave --as out.');
+    }
+  }
+
+  async json<T>(path: string, search: Search = {}, body?: unknown): Promise<T> {
+    return (await this.whole(await this.send(path, search, body))) as T;
+  }
+
+  /** The values of an NDJSON answer, read no faster than they are taken. Leaving early hangs up. */
+  async *lines<T>(path: string, body: unknown): AsyncGenerator<T, undefined> {
+    const response = await this.send(path, { format: 'ndjson' }, body);
+    let rest = '';
+    try {
+      for await (const chunk of response.setEncoding('utf8') as AsyncIterable<string>) {
+        const parts = chunk.split('\n');
+        parts[0] = rest + parts[0];
+        rest = parts.pop() ?? '';
+        for (const line of parts) yield JSON.parse(line) as T;
+      }
+    } catch (error) {
+      if (error instanceof SyntaxError) throw this.stranger(response);
+    }
+  }
+
+  /** Gives a response of 200, and throws any other. */
+  private async send(path: string, search: Search, body: unknown): Promise<IncomingMessage> {
+    const url = new URL(path, this.base);
+    for (const [name, value] of Object.entries(search)) if (value !== undefined) url.searchParams.set(name, `${value}`);
+    const { request } = await (url.protocol === 'https:' ? import('node:https') : import('node:http'));
+    const headers = { authorization: `Bearer ${this.token}`, 'content-type': 'application/json' };
+    const response = await new Promise<IncomingMessage>((resolve, reject) => {
+      const sent = request(url, { method: body === undefined ? 'GET' : 'POST', headers, agent: false }, resolve);
+      const timer = setTimeout(() => sent.destroy(new Error('no answer')), CONNECT_MS).unref();
+      sent.on('socket', (socket) => socket.once('connect', () => clearTimeout(timer)));
+      sent.on('error', (error) => reject(this.unreachable(error))).end(JSON.stringify(body));
+    });
+    if (response.statusCode === 200) return response;
+    throw refusalIn(await this.whole(response)) ?? this.stranger(response);
+  }
+
+  private async whole(response: IncomingMessage): Promise<unknown> {
+    try {
+      return JSON.parse((await response.setEncoding('utf8').toArray()).join(''));
+    } catch (error) {
+      throw error instanceof SyntaxError ? this.stranger(response) : this.unreachable(error);
+    }
+  }
+
+  private stranger({ statusCode }: IncomingMessage): CannotRun {
+    const message = `${this.base.origin} answered with HTTP ${statusCode}, and not as Anteroom does.`;
+    return new CannotRun(message, 'Check --server, and any proxy in between.');
+  }
+
+  private unreachable(error: unknown): CannotRun {
+    const cause = errorCode(error) ?? messageOf(error);
+    const remedy = /CERT|SIGNATURE/.test(cause)
+      ? 'Use a name that its certificate holds. To trust a private authority, name its PEM file in NODE_EXTRA_CA_CERTS.'
+      : 'Check that it runs, and its scheme and port in --server.';
+    return new CannotRun(`${this.base.origin} cannot be reached (${cause}).`, remedy);
+  }
+}

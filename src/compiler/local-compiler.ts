@@ -1,0 +1,108 @@
+import { assertDefined } from '../common/errors.js';
+import type { QueryLimits } from '../common/limits.js';
+import { Refusal } from '../common/refusal.js';
+import type { Engine } from '../engines/duckdb/engine.js';
+import { printOver, stagedSqlFor } from '../engines/duckdb/views.js';
+import type { CutOffs } from '../policies/aggregation/staged/settle.js';
+import { staged } from '../policies/aggregation/staged/staged.js';
+import { enforce } from '../policies/enforce.js';
+import { checkJoinKeys } from '../policies/join-keys.js';
+import { bind, type BoundQuery } from '../sql/bind/bind.js';
+import { tableName } from '../sql/bind/from.js';
+import { parse } from '../sql/parse.js';
+import { Lineage } from '../sql/plan/lineage.js';
+import type { Scan, View } from '../sql/plan/plan.js';
+import { scansOf } from '../sql/plan/walk.js';
+import type { Statement } from '../sql/syntax.js';
+import { inferTypes } from '../sql/types/infer.js';
+import type { Compiled, Compiler, Host, Task, ViewFacts } from './compiler.js';
+import { freeformNamespace, keyOf, participationNamed, type Target } from './namespace.js';
+import type { Submission } from './submission.js';
+
+type Views = Map<View, ViewFacts & { readonly target: Target }>;
+
+/** The binder does no I/O, so whatever the text could mean is opened first. A failure waits until it matters. */
+async function openNamed(
+  { tables }: Statement,
+  submission: Submission,
+  host: Host,
+): Promise<Map<string, ViewFacts | Refusal>> {
+  const opened = new Map<string, ViewFacts | Refusal>();
+  const tried = new Set<string>();
+  for (const table of tables) {
+    let target: Target | undefined;
+    try {
+      const parts = tableName(table, submission);
+      if (tried.has(parts.join('.'))) continue;
+      tried.add(parts.join('.'));
+      target = submission.namespace(parts, table.at);
+      if (!opened.has(keyOf(target))) opened.set(keyOf(target), await host.open(target));
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      if (target) opened.set(keyOf(target), error);
+    }
+  }
+  return opened;
+}
+
+/** Compiles on the calling thread. Of the engine it takes only the parser, and the types of constants. */
+export class LocalCompiler implements Compiler {
+  constructor(
+    private readonly engine: Engine,
+    private readonly limits: QueryLimits,
+    private readonly cutOffs: CutOffs,
+  ) {}
+
+  async compile(task: Task, host: Host): Promise<Compiled> {
+    const { engine, limits, cutOffs } = this;
+    const submission = await this.submit(task, host.signal);
+    const { query, views } = await this.bind(submission, task, host);
+    submission.check?.(query, (view) => assertDefined(views.get(view), 'a view').target);
+    const { notices, nullified, deferrals, stageable, ...relation } = await enforce(
+      query,
+      engine.prober(host.signal),
+      limits,
+    );
+    const isLarge = ({ view }: Scan): boolean => (views.get(view)?.sourceRows ?? 0) > cutOffs.exactRows;
+    const large = stageable.filter(({ step }) => scansOf(step).some(isLarge));
+    const stagedSql = large.length > 0 ? stagedSqlFor(staged(relation, large, cutOffs), views) : undefined;
+    return { sql: printOver(relation, views), stagedSql, names: query.names, notices, nullified, deferrals };
+  }
+
+  async diagnose(task: Task, host: Host): Promise<void> {
+    const { query } = await this.bind(await this.submit(task, host.signal), task, host);
+    const types = await inferTypes(query.plan, this.engine.prober(host.signal), query.ids, this.limits);
+    checkJoinKeys(query.plan, new Lineage(query.plan), types);
+  }
+
+  private async submit({ access, collaboration, asked }: Task, signal: AbortSignal): Promise<Submission> {
+    const participation = collaboration === undefined ? undefined : participationNamed(access, collaboration);
+    if (asked.kind === 'query') return { ...asked, namespace: freeformNamespace(access, participation) };
+    const { submitRun } = await import('./template-run.js');
+    const context = { account: access.account, grammar: this.engine, limits: this.limits, signal };
+    return submitRun(asked.spec, { ...context, participation: assertDefined(participation, 'the collaboration') });
+  }
+
+  private async bind(
+    submission: Submission,
+    { access }: Task,
+    host: Host,
+  ): Promise<{ query: BoundQuery; views: Views }> {
+    const { engine, limits } = this;
+    const statement = await parse(submission.sql, engine, limits);
+    const opened = await openNamed(statement, submission, host);
+    const views: Views = new Map();
+    const met = new Set<string>();
+    const viewNamed = (parts: readonly string[], at: number): View => {
+      const target = submission.namespace(parts, at);
+      if (!met.has(keyOf(target))) host.meet(target);
+      met.add(keyOf(target));
+      const facts = assertDefined(opened.get(keyOf(target)), 'an opened view');
+      if (facts instanceof Refusal) throw facts;
+      views.set(facts.view, { ...facts, target });
+      return facts.view;
+    };
+    const query = bind(statement, { account: access.account, parameters: submission.parameters, limits, viewNamed });
+    return { query, views };
+  }
+}

@@ -1,0 +1,78 @@
+import type { Participation, TemplateGrant } from '../catalog/access.js';
+import { Outgrown, type QueryLimits } from '../common/limits.js';
+import { closest, listed, sameName } from '../common/names.js';
+import { Refusal } from '../common/refusal.js';
+import { parseAnalysisSpec, type AnalysisSpec } from '../resources/analysis.js';
+import type { Grammar } from '../sql/parse.js';
+import { variablesOf } from '../templates/arguments.js';
+import { programOf } from '../templates/check.js';
+import { TemplateError } from '../templates/errors.js';
+import { RenderLimit } from '../templates/jinja/render-limit.js';
+import { render } from '../templates/jinja/render.js';
+import { assemble } from '../templates/sql/assemble.js';
+import { judgeColumns } from '../templates/sql/judge.js';
+import type { Submission } from './submission.js';
+import { inputsOf, templateNamespace } from './template-views.js';
+
+export interface RunContext {
+  readonly account: string;
+  readonly participation: Participation;
+  readonly grammar: Grammar;
+  readonly limits: QueryLimits;
+  readonly signal: AbortSignal;
+}
+
+function refuseUnbuilt({ save_mode: saveMode, template_configuration: configuration }: AnalysisSpec): void {
+  const field = saveMode !== undefined ? 'save_mode' : configuration?.activation && 'activation';
+  if (!field) return;
+  const hint = `Remove ${field}. The result is returned to you: keep it with \`--format csv\`.`;
+  throw new Refusal('INVALID_ARGUMENT', `${field} is not supported.`, hint);
+}
+
+function grantNamed({ templates }: Participation, id: string): TemplateGrant {
+  const grant = templates.find((candidate) => sameName(candidate.id, id));
+  if (grant) return grant;
+  const ids = templates.map((candidate) => candidate.id);
+  const guess = templates.find(({ spec }) => sameName(spec.name, id))?.id ?? closest(id, ids);
+  const hint =
+    guess !== undefined
+      ? `Did you mean ${guess}?`
+      : ids.length > 0
+        ? `You can run ${listed(ids)}.`
+        : 'No template is listed for you here. `anteroom get status` shows what waits.';
+  throw new Refusal('TEMPLATE_NOT_FOUND', `There is no template "${id}".`, hint);
+}
+
+/** A runner can read the template but never sees the rendered SQL, so a refusal names the template's line. */
+function refusalOf(error: unknown, { id }: TemplateGrant): unknown {
+  if (!(error instanceof TemplateError)) return error;
+  const place = error.line === undefined ? id : `${id}, line ${error.line}`;
+  return new Refusal(error.code, `Template ${place}: ${error.message}`, error.remedy);
+}
+
+/** Turns an analysis spec into SQL for the one query path. */
+export async function submitRun(given: unknown, context: RunContext): Promise<Submission> {
+  const { account, participation, grammar, limits, signal } = context;
+  const analysis = parseAnalysisSpec(given);
+  refuseUnbuilt(analysis);
+  const grant = grantNamed(participation, analysis.template);
+  const { trial, expandedNodes } = limits;
+  if (trial && grant.spec.template.length > trial.characters) throw new Outgrown();
+  try {
+    const program = programOf(grant.spec);
+    const budget = new RenderLimit(trial && expandedNodes);
+    const variables = variablesOf(grant.spec, program, inputsOf(analysis, participation, account), budget);
+    const rendered = await assemble(render(program, variables, budget), grammar, limits, signal);
+    const check: Submission['check'] = (query, targetOf) => {
+      try {
+        judgeColumns(rendered, query, (view) => targetOf(view).link);
+      } catch (error) {
+        throw refusalOf(error, grant);
+      }
+    };
+    const { sql, parameters } = rendered;
+    return { sql, parameters, namespace: templateNamespace(participation, grant, account), check };
+  } catch (error) {
+    throw refusalOf(error, grant);
+  }
+}

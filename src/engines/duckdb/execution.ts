@@ -1,0 +1,138 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { DuckDBPreparedStatement, DuckDBResult, DuckDBType } from '@duckdb/node-api';
+import { messageOf, assertDefined } from '../../common/errors.js';
+import type { Row } from '../../common/table.js';
+import { batchesOf, rowsOf } from './cells.js';
+import type { Connection } from './connection.js';
+import { duckdb } from './duckdb.js';
+
+const { ResultReturnType, StatementType } = duckdb;
+
+/** The engine could not plan or run a query. Its text can hold data and paths, so it never goes to a caller. */
+export class EngineFailure extends Error {
+  override readonly name = 'EngineFailure';
+
+  constructor(
+    readonly stage: 'planning' | 'running',
+    cause: unknown,
+  ) {
+    super(messageOf(cause));
+  }
+
+  get isOutOfMemory(): boolean {
+    return this.message.startsWith('Out of Memory Error');
+  }
+
+  get isTooDeep(): boolean {
+    return (
+      this.message.startsWith('Parser Error: Max expression depth') ||
+      this.message.startsWith('Binder Error: Max expression depth')
+    );
+  }
+}
+
+/** An interrupt that comes before the engine has started is forgotten, so it is repeated. */
+const INTERRUPT_EVERY_MS = 20;
+
+/** One SELECT on one connection. Call `next` until it gives undefined, and then, or at any time before, `close`. */
+export class Execution {
+  private statement: DuckDBPreparedStatement | undefined;
+  private result: DuckDBResult | undefined;
+  private columnTypes: DuckDBType[] = [];
+  private batches: Generator<Row[], undefined> | undefined;
+  private tables = 0;
+  private hasCopied = false;
+  private finished = false;
+  private closed = false;
+
+  constructor(
+    private readonly connection: Connection,
+    readonly signal: AbortSignal | undefined,
+    private readonly release: (isClean: boolean) => void,
+  ) {}
+
+  get types(): string[] {
+    return this.columnTypes.map((type) => type.alias ?? type.toString());
+  }
+
+  /**
+   * Before `prepare`: puts a SELECT's rows in a table that only this connection sees, and gives its name. From the first
+   * one on, all statements are one transaction, so that they see the same time.
+   */
+  async keep(sql: string): Promise<string> {
+    const name = `kept${++this.tables}`;
+    if (this.tables === 1) await this.step('running', () => this.connection.raw.run('BEGIN'));
+    await this.step('running', () => this.connection.raw.run(`CREATE TEMP TABLE ${name} AS ${sql}`));
+    return name;
+  }
+
+  /** Before `prepare`: the first row of a SELECT. */
+  async ask(sql: string): Promise<Row> {
+    const result = await this.step('running', () => this.connection.raw.run(sql));
+    return assertDefined(rowsOf(result.getChunk(0), result.columnTypes())[0], 'a row');
+  }
+
+  /** Before `prepare`: copies the views of a statement that keeps coming. If that fails, the query reads the view. */
+  async copyViews(sql: string, views: readonly string[]): Promise<void> {
+    for (const view of this.connection.uncopied(sql, views)) {
+      this.hasCopied = true;
+      await this.step('running', () => this.connection.copy(view).catch(() => undefined));
+    }
+  }
+
+  async prepare(sql: string): Promise<void> {
+    const statement = (this.statement = await this.step('planning', () => this.connection.prepare(sql)));
+    if (statement.statementType !== StatementType.SELECT) throw new EngineFailure('planning', 'Only a SELECT can run');
+    this.columnTypes = Array.from({ length: statement.columnCount }, (_, index) => statement.columnType(index));
+  }
+
+  async start(): Promise<void> {
+    const { statement } = this;
+    if (statement) this.result = await this.step('running', () => statement.stream());
+  }
+
+  async next(): Promise<Row[] | undefined> {
+    const { result } = this;
+    if (!result || this.finished) return undefined;
+    const rest = this.batches?.next().value;
+    // Others get their turn between the batches of one chunk too.
+    if (rest) return this.step('running', () => nextTurn(rest));
+    const chunk = await this.step('running', () => result.fetchChunk());
+    if (chunk && chunk.rowCount > 0) return (this.batches = batchesOf(chunk, this.columnTypes)).next().value;
+    this.signal?.throwIfAborted();
+    // A stream that fails just ends. Only its result's type tells that from the true end.
+    if (result.returnType === ResultReturnType.INVALID) throw new EngineFailure('running', 'The result stream failed');
+    this.finished = true;
+    return undefined;
+  }
+
+  /** `wasIntact` says that its files stayed in place to the end. Without that, no later query gets its copies. */
+  close(wasIntact = false): void {
+    if (this.closed) return;
+    this.closed = true;
+    const isOver = this.hasCopied ? this.finished && wasIntact : this.finished || !this.result;
+    const isClean = isOver && this.tables === 0 && !this.signal?.aborted;
+    if (!isClean) this.connection.raw.interrupt();
+    this.release(isClean);
+  }
+
+  private async step<T>(stage: EngineFailure['stage'], work: () => Promise<T>): Promise<T> {
+    const { signal } = this;
+    signal?.throwIfAborted();
+    let timer: NodeJS.Timeout | undefined;
+    const interrupt = (): void => {
+      this.connection.raw.interrupt();
+      timer = setTimeout(interrupt, INTERRUPT_EVERY_MS);
+    };
+    signal?.addEventListener('abort', interrupt);
+    try {
+      return await work();
+    } catch (error) {
+      signal?.throwIfAborted();
+      throw new EngineFailure(stage, error);
+    } finally {
+      signal?.removeEventListener('abort', interrupt);
+      clearTimeout(timer);
+    }
+  }
+}

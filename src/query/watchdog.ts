@@ -1,0 +1,81 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Access, AccessReader, Participation } from '../catalog/access.js';
+import { onAbort } from '../common/async.js';
+import type { QueryLimits } from '../common/limits.js';
+import { sameName } from '../common/names.js';
+import { Refusal } from '../common/refusal.js';
+import type { Target } from '../compiler/namespace.js';
+
+/** The store is asked, and not the controller, so that a query in any process sees its access end. */
+const CHECK_EVERY_MS = 200;
+
+/** Any change to a link counts, since a new mask or row filter may be a stricter one. */
+function stillHolds(
+  { participation, link }: Target,
+  { participations }: Access,
+  template: string | undefined,
+): boolean {
+  const now = participations.find(({ collaboration }) => isDeepStrictEqual(collaboration, participation.collaboration));
+  const approved = (within: Participation): string | undefined =>
+    within.templates.find(
+      ({ id, approvedBy }) => sameName(id, template ?? '') && approvedBy.includes(link.dataset.provider),
+    )?.digest;
+  if (!now?.links.some((other) => isDeepStrictEqual(other, link))) return false;
+  return approved(participation) === undefined || approved(participation) === approved(now);
+}
+
+/** Ends one query when its caller gives up, its time is over, or the terms on which it reads are changed. */
+export class Watchdog {
+  private readonly controller = new AbortController();
+  private readonly startedAt = performance.now();
+  private readonly timers: NodeJS.Timeout[] = [];
+  private readonly stopListening: () => void;
+
+  constructor(caller: AbortSignal | undefined, { seconds }: QueryLimits) {
+    this.stopListening = onAbort(caller, () => {
+      const reason: unknown = caller?.reason;
+      this.controller.abort(
+        reason instanceof Refusal ? reason : new Refusal('UNAVAILABLE', 'The query was cancelled.', 'Run it again.'),
+      );
+    });
+    const expire = (): void => {
+      const message = `The query ran past the limit of ${seconds} seconds.`;
+      this.controller.abort(new Refusal('LIMIT_EXCEEDED', message, 'Filter earlier, or join fewer rows.'));
+    };
+    this.timers.push(setTimeout(expire, seconds * 1000).unref());
+  }
+
+  get signal(): AbortSignal {
+    return this.controller.signal;
+  }
+
+  /**
+   * `template` is the id of the template that is run, if one is. A query that was long in planning is looked at before
+   * it starts, since it may end before the next look. Throws the signal's reason.
+   */
+  async watch(
+    reader: AccessReader,
+    access: Access,
+    targets: readonly Target[],
+    template: string | undefined,
+  ): Promise<void> {
+    const check = async (): Promise<void> => {
+      const now = await reader.accessOf(access.account).catch(() => undefined);
+      if (now && (now === access || targets.every((target) => stillHolds(target, now, template)))) return;
+      const message = now
+        ? 'Your access changed while the query ran.'
+        : 'Your access could not be confirmed while the query ran.';
+      this.controller.abort(
+        new Refusal('UNAVAILABLE', message, 'Run it again, to get an answer under the current terms.'),
+      );
+    };
+    this.timers.push(setInterval(() => void check(), CHECK_EVERY_MS).unref());
+    if (performance.now() - this.startedAt >= CHECK_EVERY_MS) await check();
+    this.signal.throwIfAborted();
+  }
+
+  stop(): void {
+    this.stopListening();
+    this.timers.forEach(clearTimeout);
+  }
+}

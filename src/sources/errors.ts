@@ -1,0 +1,21 @@
+import { messageOf } from '../common/errors.js';
+import { SourceError } from './source.js';
+
+/** Whether the machine, and not the data, is the cause. */
+export function isShortage(error: unknown): boolean {
+  return /^(Out of Memory|INTERRUPT) Error|No space left|ENOSPC|EDQUOT|open files|EMFILE/i.test(messageOf(error));
+}
+
+/** The first line of an error. DuckDB's later lines quote the SQL. */
+export function firstLine(error: unknown): string {
+  return (messageOf(error).split('\n')[0] ?? '').replace(/\p{Cc}/gu, ' ').slice(0, 400);
+}
+
+/** Whatever stops one source is that source's fault, so that it closes no other. */
+export function asSourceError(error: unknown): SourceError {
+  if (error instanceof SourceError) return error;
+  const remedy = isShortage(error)
+    ? 'Ask the operator for more disk space or a higher memory limit.'
+    : 'Check that the server may read the data. It will be tried again.';
+  return new SourceError(`The data could not be read: ${firstLine(error)}`, remedy, 'transient');
+}

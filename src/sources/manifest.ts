@@ -1,0 +1,59 @@
+import { join } from 'node:path';
+import type { Column } from '../common/table.js';
+import { type OpenedSource, SourceError, type SourceReport } from './source.js';
+import { identifier, readParquet } from './quote.js';
+
+/** Part of every version's name. Raise it when the same input would now be read differently. */
+export const READER_REVISION = 1;
+
+export interface Contents {
+  readonly columns: readonly Column[];
+  readonly report: SourceReport;
+}
+
+/** One Parquet file in the version's folder. Its columns are `c0`, `c1`, …, so none can shadow a virtual column. */
+export interface Copy extends Contents {
+  readonly copy: string;
+  /** A digest of the names, sizes and times of the objects that it was made from. */
+  readonly listing?: string;
+}
+
+/** Parquet files that were read to their end without a fault. */
+export interface CheckedFiles {
+  /** Each distinct set of columns. */
+  readonly schemas: readonly (readonly Column[])[];
+  readonly files: readonly { readonly stamp: string; readonly schema: number; readonly rows: number }[];
+}
+
+export interface InPlace extends Contents {
+  readonly relation: string;
+  readonly paths: readonly string[];
+  readonly checked: CheckedFiles;
+}
+
+/** Kept too, so that a large broken file is not read again for every query. */
+export interface Broken {
+  readonly fault: { readonly message: string; readonly remedy: string };
+}
+
+/** What came of reading one version of a source. */
+export type Manifest = Copy | InPlace | Broken;
+
+/** The name of the extra column that numbers the rows. No source column has it, since their names are trimmed. */
+export const ROW_ID = identifier(' row');
+
+export function openedFrom(
+  manifest: Manifest,
+  folder: string,
+  { origins, fingerprint, isIntact }: Pick<OpenedSource, 'origins' | 'fingerprint'> & { isIntact: () => boolean },
+): OpenedSource {
+  if ('fault' in manifest) throw new SourceError(manifest.fault.message, manifest.fault.remedy);
+  const { columns, report } = manifest;
+  const common = { columns, report, origins, fingerprint, rowId: ROW_ID };
+  if ('paths' in manifest) return { ...common, relation: manifest.relation, files: manifest.paths, isIntact };
+  const path = join(folder, manifest.copy);
+  const named = columns.map(({ name }, index) => `c${index} AS ${identifier(name)}`);
+  const selected = [...named, `file_row_number AS ${ROW_ID}`].join(', ');
+  const relation = `(SELECT ${selected} FROM ${readParquet(path)})`;
+  return { ...common, relation, files: [path], isIntact: () => true };
+}

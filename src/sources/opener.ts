@@ -1,0 +1,91 @@
+import { mkdirSync, realpathSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Source } from '../catalog/dataset.js';
+import { CannotRun, messageOf } from '../common/errors.js';
+import type { FileLocation } from '../resources/data-source.js';
+import { type OpenedSource, SourceError, type SourceOpener } from './source.js';
+import { AccountFolder } from './account-folder.js';
+import { HALF_WRITTEN } from './bytes.js';
+import { Cache, digest } from './cache.js';
+import { ConversionQueue, type ConversionOptions } from './conversion-queue.js';
+import { asSourceError } from './errors.js';
+import { findFiles, isGlob } from './find-files.js';
+import { openedFrom, READER_REVISION } from './manifest.js';
+import { postgresRemote, type RemoteOptions, RemoteSources, s3Remote } from './remote/remote-sources.js';
+import { shown } from './shown.js';
+
+export interface SourceOpenerOptions extends ConversionOptions, RemoteOptions {
+  readonly cacheDirectory: string;
+  /** How long a replaced copy is kept. It must outlast the longest query. */
+  readonly graceSeconds?: number | undefined;
+}
+
+/** File times move in ticks, so a file must be older than one before its times vouch for its content. */
+const CLOCK_TICK_MS = 20;
+
+function privateDirectory(path: string): string {
+  try {
+    mkdirSync(path, { recursive: true, mode: 0o700 });
+  } catch (error) {
+    throw new CannotRun(`Cannot make the cache directory: ${messageOf(error)}`, 'Choose a folder that you may write.');
+  }
+  const real = realpathSync.native(path);
+  if (isGlob(real)) throw new CannotRun(`The cache directory ${real} has *, ? or [ in its path.`, 'Choose another.');
+  return real;
+}
+
+/** Opening a source that has been read before loads no DuckDB: the readers are imported when they are first needed. */
+export function createSourceOpener(options: SourceOpenerOptions): SourceOpener {
+  const cacheDirectory = privateDirectory(options.cacheDirectory);
+  const cache = new Cache(cacheDirectory, (options.graceSeconds ?? 900) * 1000);
+  const conversions = new ConversionQueue(cache, options);
+  const remotes = new RemoteSources(cache, conversions, options);
+
+  async function openFiles(source: Source, file: FileLocation, root: string): Promise<OpenedSource> {
+    const folder = AccountFolder.open(root, source.account);
+    const files = folder ? findFiles(folder, file.path, cacheDirectory) : [];
+    if (folder === undefined || files.length === 0) {
+      throw new SourceError(
+        `No file matches ${shown(file.path)}.`,
+        `Put the data in the directory ${source.account}/ of the data root (--data), or correct \`file.path\`.`,
+        'absent',
+      );
+    }
+    const version = digest([READER_REVISION, file, files.map(({ name, path, stamp }) => [name, path, stamp])]);
+    const manifest =
+      cache.use(source, version) ??
+      (await conversions.convert(source, version, source.account, async (converter) => {
+        if (files.some(({ changedAt }) => Date.now() - changedAt < CLOCK_TICK_MS)) await sleep(CLOCK_TICK_MS);
+        const { readFiles } = await import('./read-files.js');
+        const manifests = (await cache.versionsOf(source)).map((other) => cache.read(source, other));
+        const earlier = manifests.flatMap((it) => (it && 'checked' in it ? [it.checked] : []));
+        // Also after a fault, whose message could quote whatever was swapped in.
+        return readFiles(files, file, converter, { mayStay: true, earlier }).finally(() => {
+          if (folder.isIntact()) return;
+          throw new SourceError(`${shown(file.path)} changed while it was read.`, HALF_WRITTEN, 'transient');
+        });
+      }));
+    return openedFrom(manifest, cache.folderOf(source, version), {
+      origins: files.map(({ identity }) => `file:${identity}`),
+      fingerprint: version,
+      isIntact: () => folder.isIntact(),
+    });
+  }
+
+  return {
+    cacheDirectory,
+    async open(source, dataRoot) {
+      try {
+        const { file, s3, postgres } = source.location;
+        if (file) return await openFiles(source, file, dataRoot);
+        if (s3) return await remotes.open(source, s3Remote(s3));
+        if (postgres) return await remotes.open(source, postgresRemote(postgres));
+        throw new SourceError('The source names no data.', 'Give it one of `file`, `s3` and `postgres`.');
+      } catch (error) {
+        throw asSourceError(error);
+      }
+    },
+    retain: (sources) => cache.retain(sources),
+    close: () => conversions.close(),
+  };
+}

@@ -1,0 +1,11 @@
+import { quoteName as identifier, quoteString as literal } from '../sql/dialects/duckdb/expression.js';
+
+export { identifier, literal };
+
+export function list(texts: readonly string[]): string {
+  return `[${texts.map(literal).join(', ')}]`;
+}
+
+export function readParquet(...paths: readonly string[]): string {
+  return `read_parquet(${list(paths)}, hive_partitioning = false)`;
+}

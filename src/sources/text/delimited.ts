@@ -1,0 +1,78 @@
+import { SourceError } from '../source.js';
+import { HALF_WRITTEN } from '../bytes.js';
+import type { Reading } from '../reading.js';
+import { shown } from '../shown.js';
+import { isBlank, likelyHeader, usualWidth } from './header.js';
+import { BadQuote, RowSplitter, type TextRow } from './row-splitter.js';
+
+const SEPARATORS = ['\t', ';', '|', ','];
+const HEAD_CHARACTERS = 200_000;
+const HEAD_ROWS = 500;
+
+/** Excel's way to name the separator, on a line of its own. */
+const SEPARATOR_LINE = /^"?sep=(.)"?(?=[\r\n])/i;
+
+function sampleOf(head: string, isWhole: boolean, separator: string): TextRow[] {
+  const rows: TextRow[] = [];
+  try {
+    new RowSplitter(separator).split(head, isWhole, rows);
+  } catch (error) {
+    if (!(error instanceof BadQuote)) throw error;
+  }
+  return rows.slice(0, HEAD_ROWS);
+}
+
+/** The separator that splits the header, and most rows after it, into the same number of cells. */
+function detectSeparator(head: string, isWhole: boolean): string {
+  const scored = SEPARATORS.map((separator) => {
+    const sample = sampleOf(head, isWhole, separator);
+    const rows = sample.filter((row) => !isBlank(row));
+    const header = likelyHeader(sample);
+    const width = header?.cells.length ?? 0;
+    const alike = rows.filter(({ cells }) => cells.length === width).length;
+    const splits = width > 1 && (usualWidth(rows) > 1 || header === rows[0]);
+    return { separator, width, alike: splits ? alike : 0 };
+  });
+  const [best] = scored.sort((a, b) => b.alike - a.alike || b.width - a.width);
+  return best !== undefined && best.alike > 0 ? best.separator : ',';
+}
+
+/** Whether the writer put a space at every separator, as in `id, name`, which shows in the header and the rows alike. */
+function isPadded(sample: readonly TextRow[], separator: string): boolean {
+  const header = likelyHeader(sample);
+  const rows = sample.filter((row) => !isBlank(row) && row.line >= (header?.line ?? 0));
+  const padded = ({ cells }: TextRow): boolean => cells.some((cell) => cell !== cell.trim());
+  return separator !== ' ' && header !== undefined && padded(header) && rows.filter(padded).length > rows.length / 2;
+}
+
+/** The rows of a CSV or TSV file, in batches. */
+export async function* delimitedRows(
+  texts: AsyncIterable<string>,
+  file: string,
+  { settings, report }: Reading,
+): AsyncGenerator<TextRow[]> {
+  let head = '';
+  let splitter: RowSplitter | undefined;
+  const start = (isWhole: boolean): TextRow[] => {
+    const named = SEPARATOR_LINE.exec(head)?.[1];
+    head = head.replace(SEPARATOR_LINE, '');
+    const stated = settings.separator === '\\t' ? '\t' : settings.separator;
+    const separator = stated ?? named ?? (settings.format === 'tsv' ? '\t' : detectSeparator(head, isWhole));
+    report.setting('separator', separator);
+    splitter = new RowSplitter(separator, isPadded(sampleOf(head, isWhole, separator), separator));
+    return splitter.split(head, isWhole);
+  };
+  try {
+    for await (const text of texts) {
+      if (splitter) yield splitter.split(text, false);
+      else if ((head += text).length >= HEAD_CHARACTERS) yield start(false);
+    }
+    yield splitter ? splitter.split('', true) : start(true);
+  } catch (error) {
+    if (!(error instanceof BadQuote)) throw error;
+    throw new SourceError(
+      `Line ${error.line} of ${shown(file)} ${error.problem}.`,
+      `Put such a cell in quotes, and write each quote inside it twice. ${HALF_WRITTEN}`,
+    );
+  }
+}

@@ -1,0 +1,100 @@
+import { assertDefined } from '../../../common/errors.js';
+import { INFIX, PREFIX } from '../../functions/scalars.js';
+import type { Apply, ColumnId, Expr, SubqueryExpr } from '../../plan/expr.js';
+import { MERGES } from '../../plan/lineage.js';
+import type { Relation } from '../../plan/plan.js';
+import type { Literal } from '../../syntax.js';
+
+export interface Names {
+  /** The SQL that gives a column at this point. */
+  column(id: ColumnId): string;
+  select(relation: Relation): string;
+}
+
+export function quoteString(value: string): string {
+  return `'${value.replaceAll("'", "''")}'`;
+}
+
+export function quoteName(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}
+
+function printLiteral({ type, text }: Literal): string {
+  if (type === 'NULL') return 'NULL';
+  if (type === 'VARCHAR') return quoteString(text);
+  const digits = type === 'DOUBLE' && !text.toLowerCase().includes('e') ? `${text}e0` : text;
+  return digits.startsWith('-') ? `(${digits})` : digits;
+}
+
+const KEYWORD_INFIX = new Map([
+  ...['=', '<>', '<', '<=', '>', '>='].map((name) => [name, name] as const),
+  ['and', 'AND'],
+  ['or', 'OR'],
+  ['is_distinct', 'IS DISTINCT FROM'],
+  ['is_not_distinct', 'IS NOT DISTINCT FROM'],
+]);
+
+function printCase(args: readonly string[]): string {
+  const checks = args.slice(0, -1).map((arg, index) => `${index % 2 === 0 ? 'WHEN' : 'THEN'} ${arg}`);
+  return `CASE ${checks.join(' ')} ELSE ${args.at(-1)} END`;
+}
+
+export function printStruct(fields: readonly string[]): string {
+  return `struct_pack(${fields.map((field, index) => `v${index} := ${field}`).join(', ')})`;
+}
+
+function printApply({ name }: Apply, args: readonly string[]): string {
+  const [first = '', second = '', third = ''] = args;
+  if (args.length === 1 && PREFIX.has(name)) return `(${name} ${first})`;
+  const infix = KEYWORD_INFIX.get(name) ?? (INFIX.has(name) ? name : undefined);
+  if (infix !== undefined) return `(${args.join(` ${infix} `)})`;
+  switch (name) {
+    case 'not':
+      return `(NOT ${first})`;
+    case 'is_null':
+      return `(${first} IS NULL)`;
+    case 'is_not_null':
+      return `(${first} IS NOT NULL)`;
+    case 'in':
+      return `(${first} IN (${args.slice(1).join(', ')}))`;
+    case 'between':
+      return `(${first} BETWEEN ${second} AND ${third})`;
+    case 'case':
+      return printCase(args);
+    case 'coalesce':
+    case 'try':
+      return `${name.toUpperCase()}(${args.join(', ')})`;
+    case 'struct':
+      return printStruct(args);
+    case 'cast_like':
+      return `cast_to_type(${first}, ${second})`;
+    case MERGES.inner:
+    case MERGES.left:
+      return first;
+    case MERGES.right:
+      return second;
+    default:
+      return `${quoteName(name)}(${args.join(', ')})`;
+  }
+}
+
+function printSubquery(subquery: SubqueryExpr, args: readonly string[], names: Names): string {
+  const select = `(${names.select(subquery)})`;
+  if (subquery.test === 'scalar') return select;
+  return subquery.test === 'exists' ? `(EXISTS ${select})` : `((${args.join(', ')}) ${subquery.test} ANY ${select})`;
+}
+
+/** Every operator is bracketed, and the only text of the caller's is inside string literals. */
+export function printExpr(expr: Expr, names: Names): string {
+  if (expr.kind === 'column') return names.column(expr.id);
+  if (expr.kind === 'literal') return printLiteral(expr);
+  const args = expr.args.map((arg) => printExpr(arg, names));
+  switch (expr.kind) {
+    case 'apply':
+      return printApply(expr, args);
+    case 'cast':
+      return `${expr.lenient ? 'TRY_CAST' : 'CAST'}(${assertDefined(args[0], 'an operand')} AS ${expr.type})`;
+    case 'subquery':
+      return printSubquery(expr, args, names);
+  }
+}
