@@ -1,5 +1,6 @@
 import type { Knex } from 'knex';
 import type { LoggedAccessChange } from '../catalog/history.js';
+import { parseStored } from './stored-json.js';
 import { CHANGES, COMMITS } from './tables.js';
 
 /** Every logged change of a link or of a runner's templates, oldest first. */
@@ -22,6 +23,11 @@ export async function readAccessChanges(db: Knex): Promise<LoggedAccessChange[]>
       ],
     );
   return rows.map(
-    (row) => ({ ...row, serial: Number(row.serial), value: JSON.parse(row.value) as unknown }) as LoggedAccessChange,
+    (row) =>
+      ({
+        ...row,
+        serial: Number(row.serial),
+        value: parseStored(row.value, `a change of commit ${row.serial}`),
+      }) as LoggedAccessChange,
   );
 }

@@ -1,5 +1,6 @@
 import type { Database } from 'better-sqlite3';
 import type { Knex } from 'knex';
+import { readHead } from './head.js';
 import { commitUnsynced, isSqlite, withDriver } from './sqlite-driver.js';
 import { AUDIT, AUDIT_READERS, chunks } from './tables.js';
 
@@ -18,6 +19,7 @@ export async function commitGroup(db: Knex, group: Group): Promise<void> {
     return group.entries.length > 0 ? sync() : undefined;
   }
   return db.transaction(async (transaction) => {
+    await readHead(transaction); // checks the format, and holds off a migration until this commits
     for (const some of chunks(group.entries)) await transaction(AUDIT).insert(some);
     for (const some of chunks(group.readers)) await transaction(AUDIT_READERS).insert(some);
     for (const { id, ...end } of group.ends) await transaction(AUDIT).where({ id }).update(end);

@@ -1,6 +1,7 @@
 import type { Knex } from 'knex';
 import { EMPTY_STATE, type State } from '../catalog/state.js';
 import { paired, sameJson } from '../common/collections.js';
+import { DamagedState, parseStored } from './stored-json.js';
 import { chunks, ENTRIES } from './tables.js';
 
 /** Each map of a `State` is a section of rows, which is stored under this name. */
@@ -45,11 +46,24 @@ export async function writeEntries(db: Knex, entries: readonly Entry[]): Promise
   for (const some of chunks(rows)) await db(ENTRIES).insert(some).onConflict(['section', 'key']).merge(['value']);
 }
 
+/** Throws if any entry is of an unknown section, for a reader of one section: the unknown one might forbid something. */
+export async function checkSections(db: Knex): Promise<void> {
+  const stray = await db(ENTRIES).whereNotIn('section', Object.values(SECTIONS)).first<Entry | undefined>('section');
+  if (stray) throw unknownSection(stray.section);
+}
+
+function unknownSection(section: string): DamagedState {
+  return new DamagedState(`it has entries of the unknown section ${JSON.stringify(section)}`);
+}
+
 /** Sorts here, since the two databases order text differently. */
 export function stateOf(entries: readonly Entry[]): State {
   const sections = new Map(FIELDS.map((field) => [SECTIONS[field], new Map<string, unknown>()]));
   for (const { section, key, value } of entries.toSorted((a, b) => (a.key < b.key ? -1 : 1))) {
-    if (value !== null) sections.get(section)?.set(key, JSON.parse(value));
+    if (value === null) continue;
+    const values = sections.get(section);
+    if (!values) throw unknownSection(section);
+    values.set(key, parseStored(value, `the entry ${key} of ${section}`));
   }
   return { ...EMPTY_STATE, ...Object.fromEntries(FIELDS.map((field) => [field, sections.get(SECTIONS[field])])) };
 }

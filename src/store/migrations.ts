@@ -1,14 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import type { Knex } from 'knex';
 import { CannotRun } from '../common/errors.js';
-import { isSqlite } from './sqlite-driver.js';
+import { toFormat4 } from './format-4.js';
+import { FORMAT } from './format.js';
+import { inTransaction, isSqlite } from './sqlite-driver.js';
 import { AUDIT, AUDIT_READERS, CHANGES, COMMITS, ENTRIES, HEAD, SETTINGS } from './tables.js';
+
+type Step = (db: Knex) => Promise<void>;
 
 /**
  * Step N takes a state from format N to N + 1. A released step never changes. Each uses only what SQLite and PostgreSQL
  * share, and users' text is stored as JSON, since PostgreSQL's text cannot hold a NUL.
  */
-const STEPS: readonly ((db: Knex) => Promise<void>)[] = [
+const STEPS: readonly Step[] & { length: typeof FORMAT } = [
   async (db) => {
     await db.schema.createTable(ENTRIES, (table) => {
       table.text('section').notNullable();
@@ -55,9 +59,8 @@ const STEPS: readonly ((db: Knex) => Promise<void>)[] = [
   async (db) => {
     await db.schema.alterTable(HEAD, (table) => void table.text('stale'));
   },
-];
-
-export const FORMAT = STEPS.length;
+  toFormat4,
+] as const;
 
 /** The state's format, or 0 if there is no state yet. It writes nothing, and refuses a newer state. */
 export async function formatOf(db: Knex, place: string): Promise<number> {
@@ -75,11 +78,13 @@ export async function formatOf(db: Knex, place: string): Promise<number> {
 /** Brings the state to the current format in one transaction. Several processes may do so at once. */
 export async function migrate(db: Knex, place: string): Promise<void> {
   await createHead(db);
-  await db.transaction(async (transaction) => {
+  await inTransaction(db, async (transaction) => {
     // The lock comes before anything is read. A step may alter the head, and to ask for that lock later would deadlock.
     if (isSqlite(db)) await transaction(HEAD).update({ id: 1 });
     else await transaction.raw('LOCK TABLE ?? IN ACCESS EXCLUSIVE MODE', [HEAD]);
-    for (const step of STEPS.slice(await formatOf(transaction, place))) await step(transaction);
+    const format = await formatOf(transaction, place);
+    if (format === 0) await insertHead(transaction);
+    for (const step of STEPS.slice(format)) await step(transaction);
     await transaction(HEAD).update({ format: FORMAT });
   });
 }
@@ -99,6 +104,9 @@ async function createHead(db: Knex): Promise<void> {
   } catch (error) {
     if (!(await db.schema.hasTable(HEAD))) throw error;
   }
+}
+
+async function insertHead(db: Knex): Promise<void> {
   const head = {
     id: 1,
     format: 0,

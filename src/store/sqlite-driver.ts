@@ -2,6 +2,7 @@ import { closeSync, fdatasync, openSync } from 'node:fs';
 import { promisify } from 'node:util';
 import type { Database, Statement } from 'better-sqlite3';
 import type { Knex } from 'knex';
+import { readHeadSync } from './head.js';
 
 const syncData = promisify(fdatasync);
 
@@ -15,11 +16,34 @@ export function isSqlite(db: Knex): boolean {
   return (db.client as Pool).driverName === 'better-sqlite3';
 }
 
+/**
+ * The SQLite transaction that this process has open. SQLite waits for a lock by holding the thread, so a second store in
+ * the process must wait here instead, or the first could never commit.
+ */
+let writing: Promise<void> | undefined;
+
+/** A transaction that writes, on either database. */
+export async function inTransaction<T>(db: Knex, work: (transaction: Knex) => Promise<T>): Promise<T> {
+  if (!isSqlite(db)) return db.transaction(work);
+  let release: (() => void) | undefined;
+  try {
+    return await db.transaction(async (transaction) => {
+      while (writing) await writing;
+      writing = new Promise((resolve) => (release = resolve));
+      return work(transaction);
+    });
+  } finally {
+    if (release) writing = undefined;
+    release?.();
+  }
+}
+
 /** For what every query does: building those statements with Knex costs more than running them. */
 export async function withDriver<T>(db: Knex, work: (connection: Database) => T): Promise<T> {
   const pool = db.client as Pool;
   const connection = await pool.acquireConnection();
   try {
+    while (writing) await writing;
     return work(connection);
   } finally {
     await pool.releaseConnection(connection);
@@ -28,13 +52,15 @@ export async function withDriver<T>(db: Knex, work: (connection: Database) => T)
 
 /**
  * Commits without holding this thread while the disk works, and gives the function that waits for the disk. In WAL mode,
- * all that `synchronous = FULL` adds to `NORMAL` is to sync the log after each commit.
+ * all that `synchronous = FULL` adds to `NORMAL` is to sync the log after each commit. It writes nothing to a state of
+ * another format.
  */
 export function commitUnsynced(connection: Database, work: () => void): () => Promise<void> {
   const log = logOf(connection);
   try {
     if (log) connection.exec('PRAGMA synchronous = NORMAL');
     connection.prepare('BEGIN IMMEDIATE').run();
+    readHeadSync(connection);
     work();
     connection.prepare('COMMIT').run();
   } finally {

@@ -5,14 +5,16 @@ import type { Change } from '../catalog/diff.js';
 import type { LoggedAccessChange } from '../catalog/history.js';
 import type { MemberStatus } from '../catalog/member-status.js';
 import type { Staleness, State, StateAtRevision } from '../catalog/state.js';
-import { assertDefined } from '../common/errors.js';
+import { errorCode } from '../common/errors.js';
 import type { OperatorSettings } from '../common/operator-settings.js';
 import { readAccessChanges } from './access-changes.js';
 import type { AuditWriter } from './audit-log.js';
 import { AuditRecords } from './audit-records.js';
 import { auditWriter } from './audit-writer.js';
-import { changedEntries, SECTIONS, stateOf, writeEntries, type Entry } from './entries.js';
-import { isSqlite, withDriver } from './sqlite-driver.js';
+import { changedEntries, checkSections, SECTIONS, stateOf, writeEntries, type Entry } from './entries.js';
+import { checkedHead, readHead, readHeadSync, type Head } from './head.js';
+import { inTransaction, isSqlite, withDriver } from './sqlite-driver.js';
+import { DamagedState, parseStored } from './stored-json.js';
 import { CHANGES, chunks, COMMITS, ENTRIES, HEAD, SETTINGS } from './tables.js';
 import { unavailable } from './unavailable.js';
 
@@ -31,15 +33,8 @@ export interface Commit {
   readonly revision?: string | undefined;
 }
 
-/** PostgreSQL gives a bigint as text. */
-interface Head {
-  readonly serial: number | string;
-  readonly revision_serial: number | string;
-  readonly revision: string;
-  readonly data_root: string;
-  /** JSON. */
-  readonly stale: string | null;
-}
+/** What a read of entries takes from the head, with each row. */
+const HEAD_COLUMNS = ['format', 'write_serial', 'catalog_serial', 'revision', 'data_root', 'stale'];
 
 interface Rule {
   readonly term: number;
@@ -55,7 +50,10 @@ export class Deposed extends Error {
   }
 }
 
-/** The truth that all processes share: the catalog, its history and the audit log. */
+/**
+ * The truth that all processes share: the catalog, its history and the audit log. Another process may migrate it at any
+ * time, so every read and every write checks its format. A read that fails is `UNAVAILABLE`.
+ */
 export class Store implements AccessReader {
   readonly audit: AuditWriter;
   readonly auditRecords: AuditRecords;
@@ -63,20 +61,24 @@ export class Store implements AccessReader {
   isAbandoned = false;
   private readonly accessByAccount = new Map<string, { readonly revisionSerial: number; readonly access: Access }>();
   private loaded: StoredState | undefined;
+  /** The last revision that was seen to have no unknown section. */
+  private sectionsCheckedAt: number | undefined;
 
   constructor(
     private readonly db: Knex,
     private readonly fence?: number,
   ) {
     this.audit = auditWriter(db);
-    this.auditRecords = new AuditRecords(db);
+    this.auditRecords = guardMethods(new AuditRecords(db), (read) => this.checked(read));
   }
 
   async accessOf(account: string): Promise<Access> {
     const known = this.accessByAccount.get(account);
-    if (known && known.revisionSerial === Number((await this.head()).revision_serial)) return known.access;
+    if (known && known.revisionSerial === Number((await this.head()).catalog_serial)) return known.access;
     const { head, state } = await this.read({ section: SECTIONS.participations, account });
-    const revisionSerial = Number(head.revision_serial);
+    const revisionSerial = Number(head.catalog_serial);
+    if (this.sectionsCheckedAt !== revisionSerial) await this.checked(() => checkSections(this.db));
+    this.sectionsCheckedAt = revisionSerial;
     const latest = this.accessByAccount.get(account);
     if (latest?.revisionSerial === revisionSerial) return latest.access;
     const access = {
@@ -90,24 +92,33 @@ export class Store implements AccessReader {
   }
 
   /** What the operator gave the last `apply`. */
-  async settings(): Promise<OperatorSettings> {
-    const row = await this.db(SETTINGS).where({ name: 'operator' }).first<{ value: string } | undefined>('value');
-    return JSON.parse(row?.value ?? '{}') as OperatorSettings;
+  settings(): Promise<OperatorSettings> {
+    return this.checked(async () => {
+      const row = await this.db(SETTINGS).where({ name: 'operator' }).first<{ value: string } | undefined>('value');
+      return parseStored(row?.value ?? '{}', "the operator's settings");
+    });
   }
 
   async saveSettings(settings: OperatorSettings): Promise<void> {
     const value = JSON.stringify(settings);
     if (value === JSON.stringify(await this.settings())) return;
-    await this.db(SETTINGS).insert({ name: 'operator', value }).onConflict('name').merge();
+    await this.write((transaction) =>
+      transaction(SETTINGS).insert({ name: 'operator', value }).onConflict('name').merge(),
+    );
   }
 
   /** The whole state, as of now. */
   async load(): Promise<StoredState> {
     const known = this.loaded;
-    if (known && known.serial === Number((await this.head()).serial)) return known;
-    const { head, state } = await this.read({});
-    const stale = head.stale === null ? undefined : (JSON.parse(head.stale) as Staleness);
-    this.loaded = { ...state, serial: Number(head.serial), revision: head.revision, dataRoot: head.data_root, stale };
+    if (known && known.serial === Number((await this.head()).write_serial)) return known;
+    const { head, state, stale } = await this.read({});
+    this.loaded = {
+      ...state,
+      serial: Number(head.write_serial),
+      revision: head.revision,
+      dataRoot: head.data_root,
+      stale,
+    };
     return this.loaded;
   }
 
@@ -123,8 +134,8 @@ export class Store implements AccessReader {
       (revision ?? base.revision) !== base.revision ||
       entries.some(({ section }) => section === SECTIONS.participations);
     if (!revises && entries.length === 0) {
-      await this.checkFence(this.db);
-      return Number((await this.head()).serial) === base.serial ? base : undefined;
+      const head = this.fenced(await this.head());
+      return Number(head.write_serial) === base.serial ? base : undefined;
     }
 
     const serial = base.serial + 1;
@@ -135,15 +146,13 @@ export class Store implements AccessReader {
       stale: undefined,
       revision: revises ? (revision ?? String(serial)) : base.revision,
     };
-    const done = await this.db.transaction(async (transaction) => {
-      const head = {
-        serial,
+    const done = await this.write(async (transaction, head) => {
+      if (Number(head.write_serial) !== base.serial) return false;
+      await transaction(HEAD).update({
+        write_serial: serial,
         stale: null,
-        ...(revises && { revision_serial: serial, revision: next.revision, data_root: dataRoot }),
-      };
-      const updated = await transaction(HEAD).where({ serial: base.serial }).update(head);
-      await this.checkFence(transaction);
-      if (updated === 0) return false;
+        ...(revises && { catalog_serial: serial, revision: next.revision, data_root: dataRoot }),
+      });
       await writeEntries(transaction, entries);
       if (revises) await logChanges(transaction, serial, next.revision, changes);
       return true;
@@ -158,10 +167,7 @@ export class Store implements AccessReader {
     if (stale?.cause === cause) return;
     const value =
       cause === undefined ? null : JSON.stringify({ cause, since: stale?.since ?? new Date().toISOString() });
-    await this.db.transaction(async (transaction) => {
-      await transaction(HEAD).update({ stale: value }).increment('serial');
-      await this.checkFence(transaction);
-    });
+    await this.write((transaction) => transaction(HEAD).update({ stale: value }).increment('write_serial'));
   }
 
   /** Replaces one member status, unless it is no longer `from`. The revision stays. */
@@ -171,9 +177,8 @@ export class Store implements AccessReader {
       key: memberKey(from.account, from.collaboration),
       value: JSON.stringify(from),
     };
-    return this.db.transaction(async (transaction) => {
-      await transaction(HEAD).increment('serial'); // first, so that all writers lock in one order
-      await this.checkFence(transaction);
+    return this.write(async (transaction) => {
+      await transaction(HEAD).increment('write_serial');
       return (
         (await transaction(ENTRIES)
           .where(row)
@@ -184,12 +189,15 @@ export class Store implements AccessReader {
 
   /** `term` counts the elections of a leader, and `identity` tells this state from any other. */
   async rule(): Promise<Rule> {
-    return assertDefined(await this.db(HEAD).first<Rule | undefined>('term', 'identity'), "the state's head");
+    const { leader_term: term, identity } = await readHead(this.db);
+    return { term, identity };
   }
 
   /** Begins the term after `last`, and so deposes every earlier leader. False if another already has. */
   async beginTerm(last: number): Promise<boolean> {
-    return (await this.db(HEAD).where({ term: last }).increment('term')) > 0;
+    return (
+      (await this.write((transaction) => transaction(HEAD).where({ leader_term: last }).increment('leader_term'))) > 0
+    );
   }
 
   /** This store as one term's leader writes to it: once another term begins, every write throws `Deposed`. */
@@ -198,16 +206,24 @@ export class Store implements AccessReader {
   }
 
   accessChanges(): Promise<LoggedAccessChange[]> {
-    return readAccessChanges(this.db);
+    return this.checked(() => readAccessChanges(this.db));
   }
 
   async close(): Promise<void> {
     await this.db.destroy();
   }
 
-  /** In a transaction that has updated the head, the answer holds until it ends. */
-  private async checkFence(db: Knex): Promise<void> {
-    if (this.fence !== undefined && !(await db(HEAD).where({ term: this.fence }).first('id'))) throw new Deposed();
+  /** One transaction that first locks the head, so that the format and the term hold until it ends. */
+  private write<T>(work: (transaction: Knex, head: Head) => PromiseLike<T>): Promise<T> {
+    return inTransaction(this.db, async (transaction) => {
+      await transaction(HEAD).update({ format: transaction.ref('format') });
+      return await work(transaction, this.fenced(await readHead(transaction)));
+    });
+  }
+
+  private fenced(head: Head): Head {
+    if (this.fence !== undefined && head.leader_term !== this.fence) throw new Deposed();
+    return head;
   }
 
   private checkKept(): void {
@@ -216,33 +232,57 @@ export class Store implements AccessReader {
 
   private async head(): Promise<Head> {
     this.checkKept();
-    const reading = isSqlite(this.db)
-      ? withDriver(this.db, (connection) => connection.prepare<[], Head>(`SELECT * FROM ${HEAD}`).get())
-      : this.db(HEAD).first<Head | undefined>();
-    return assertDefined(await reading.catch(unavailable), "the state's head");
+    return this.currentHead();
+  }
+
+  private currentHead(): Promise<Head> {
+    return (isSqlite(this.db) ? withDriver(this.db, readHeadSync) : readHead(this.db)).catch(unavailable);
+  }
+
+  /** Checks the format after a read of tables other than the head: a migration may come just before the read. */
+  private async checked<T>(read: () => Promise<T>): Promise<T> {
+    const result = await read().catch((error: unknown) => this.explain(error));
+    await this.currentHead();
+    return result;
+  }
+
+  /** Refuses a read that failed. Another format may lack a table that it named, and is then the better reason. */
+  private async explain(error: unknown): Promise<never> {
+    const isOfSchema = /^(42|SQLITE_ERROR)/.test(errorCode(error) ?? '');
+    if (isOfSchema || error instanceof DamagedState) await this.currentHead();
+    return unavailable(error);
   }
 
   /** One statement, so that head and entries are of one moment at any isolation level. */
-  private async read(filter: Record<string, string>): Promise<{ head: Head; state: State }> {
+  private async read(
+    filter: Record<string, string>,
+  ): Promise<{ head: Head; state: State; stale?: Staleness | undefined }> {
     this.checkKept();
-    const rows = await this.db(HEAD)
-      .leftJoin(ENTRIES, (join) => {
-        join.onVal('id', 1);
-        for (const [column, value] of Object.entries(filter)) join.andOnVal(column, value);
-      })
-      .select<(Head & Entry)[]>(
-        'serial',
-        'revision_serial',
-        'revision',
-        'data_root',
-        'stale',
-        'section',
-        'key',
-        'value',
-      )
-      .catch(unavailable);
-    return { head: assertDefined(rows[0], "the state's head"), state: stateOf(rows) };
+    try {
+      const rows = await this.db(HEAD)
+        .leftJoin(ENTRIES, (join) => {
+          join.onVal('id', 1);
+          for (const [column, value] of Object.entries(filter)) join.andOnVal(column, value);
+        })
+        .select<(Head & Entry)[]>(...HEAD_COLUMNS, 'section', 'key', 'value');
+      const head = checkedHead(rows[0]);
+      const stale = head.stale === null ? undefined : (parseStored(head.stale, 'the note of staleness') as Staleness);
+      return { head, state: stateOf(rows), stale };
+    } catch (error) {
+      return this.explain(error);
+    }
   }
+}
+
+/** The same object with each of its methods, which are all asynchronous, called through `guard`. */
+function guardMethods<T extends object>(object: T, guard: (call: () => Promise<unknown>) => Promise<unknown>): T {
+  return new Proxy(object, {
+    get(target, name) {
+      const member: unknown = Reflect.get(target, name);
+      if (typeof member !== 'function') return member;
+      return (...values: unknown[]) => guard(() => Reflect.apply(member, target, values) as Promise<unknown>);
+    },
+  });
 }
 
 async function logChanges(db: Knex, serial: number, revision: string, changes: readonly Change[]): Promise<void> {

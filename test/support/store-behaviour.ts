@@ -121,6 +121,63 @@ export function behavesAsAStore(newDatabase: () => Promise<Database>) {
     expect(await database.mark()).to.deep.equal(before);
   });
 
+  describe('once a newer release has migrated it', () => {
+    const entry = { id: 'q', startedAt: 'now', account: 'run', protocol: 'cli', revision: '1', kind: 'query' };
+    const start = { ...entry, collaboration: null, text: '', arguments: null, datasets: [] };
+    const uses = {
+      accessOf: () => store.accessOf('run'),
+      'accessOf, with nothing remembered': () => store.accessOf('own'),
+      load: () => store.load(),
+      settings: () => store.settings(),
+      accessChanges: () => store.accessChanges(),
+      'audit entries': () => store.auditRecords.entries({ reader: 'run' }, 10),
+      'audit counts': () => store.auditRecords.counts({ reader: 'run' }, 10, 10),
+      'audit changes': () => store.auditRecords.changes({ reader: 'run' }, 10),
+      rule: () => store.rule(),
+      commit: (base) => store.commit(base, { state: base, changes: [], dataRoot: '/other' }),
+      'an empty commit': (base) => store.commit(base, { state: base, changes: [], dataRoot: DATA }),
+      saveSettings: () => store.saveSettings({ memoryLimit: '1GB' }),
+      noteStaleness: () => store.noteStaleness('gone'),
+      advance: (base) => store.advance(...Array(2).fill([...base.memberStatuses.values()][0])),
+      beginTerm: () => store.beginTerm(0),
+      'audit.begin': () => store.audit.begin({ ...start, id: 'next' }),
+      'audit.finish': () => store.audit.finish('q', { outcome: 'OK', rows: 1, milliseconds: 1 }),
+    };
+    const migrations = {
+      'only the format': [],
+      'columns and tables too': [
+        'ALTER TABLE anteroom_head RENAME COLUMN write_serial TO other',
+        ...['settings', 'changes', 'audit'].map((name) => `ALTER TABLE anteroom_${name} RENAME TO other_${name}`),
+      ],
+    };
+    for (const [changed, statements] of Object.entries(migrations)) {
+      it(`refuses every read and write, and says why: ${changed}`, async () => {
+        const [base] = await Promise.all([store.load(), store.accessOf('run'), store.audit.begin(start)]);
+        for (const statement of ['UPDATE anteroom_head SET format = 999', ...statements]) await sql(statement);
+        const before = await database.mark();
+        for (const [name, use] of Object.entries(uses))
+          expect((await failureOf(use(base))).message, name).to.include('has format 999, which is newer');
+        expect(await database.mark()).to.deep.equal(before);
+      });
+    }
+  });
+
+  const damage = {
+    'the unknown section "denials"': "INSERT INTO anteroom_entries VALUES ('denials', 'own/x', 'own', '{}')",
+    'of rooms is not JSON': "UPDATE anteroom_entries SET value = '{secret' WHERE section = 'rooms'",
+    'of rooms is not an object': "UPDATE anteroom_entries SET value = 'null' WHERE section = 'rooms'",
+  };
+  for (const [reason, statement] of Object.entries(damage)) {
+    it(`is UNAVAILABLE, and tells only the operator: ${reason}`, async () => {
+      await sql(statement);
+      for (const read of [() => other.load(), () => other.accessOf('run')]) {
+        const refusal = await failureOf(read());
+        expect(refusal).to.include({ code: 'UNAVAILABLE', message: 'The state cannot be read.' });
+        expect(refusal.cause.message).to.include(reason).and.not.include('secret');
+      }
+    });
+  }
+
   it('is not created by a reader', async () => {
     const empty = await newDatabase();
     expect((await failureOf(openStore(empty.state, { create: false }))).message).to.include('no state');

@@ -1,0 +1,19 @@
+import { CannotRun } from '../common/errors.js';
+
+/** The format of the state that this release reads and writes. Every format keeps it in the head's column `format`. */
+export const FORMAT = 4;
+
+/** The state's format changed after this process opened it. It names nothing private, so any caller may be told. */
+export class FormatChanged extends CannotRun {
+  constructor(format: number) {
+    const isNewer = format > FORMAT;
+    super(
+      `The state now has format ${format}, which is ${isNewer ? 'newer' : 'older'} than this Anteroom's (${FORMAT}).`,
+      isNewer ? 'Upgrade Anteroom.' : 'Restart Anteroom, which migrates the state.',
+    );
+  }
+}
+
+export function checkFormat({ format }: { readonly format: number }): void {
+  if (format !== FORMAT) throw new FormatChanged(format);
+}
