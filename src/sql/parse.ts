@@ -5,6 +5,7 @@ import { Node, type Conversion } from './convert/node.js';
 import { convertQuery } from './convert/query.js';
 import { malformed, tooDeep, unsupported } from './refusals.js';
 import type { Item, Statement } from './syntax.js';
+import { withDialectHint } from './text/dialect-hints.js';
 import { measured } from './text/measure.js';
 
 /** DuckDB's own parser, which runs nothing. */
@@ -69,9 +70,7 @@ function readTree(json: string): unknown {
   }
 }
 
-/** Parses exactly one SELECT, and refuses whatever the converter does not know. */
-export async function parse(sql: string, grammar: Grammar, limits: QueryLimits): Promise<Statement> {
-  const text = measured(sql, limits);
+async function parseMeasured(text: string, grammar: Grammar, limits: QueryLimits): Promise<Omit<Statement, 'sql'>> {
   const conversion: Conversion = {
     nesting: limits.nesting,
     offsetOf: offsetsOf(text),
@@ -87,4 +86,14 @@ export async function parse(sql: string, grammar: Grammar, limits: QueryLimits):
   if (others.length > 0) throw onlySelect();
   const query = convertQuery(statement.part('node'));
   return { query, tables: conversion.tables, labels: await labelsOf(conversion.unlabelled, grammar) };
+}
+
+/** Parses exactly one SELECT, and refuses whatever the converter does not know. */
+export async function parse(sql: string, grammar: Grammar, limits: QueryLimits): Promise<Statement> {
+  const text = measured(sql, limits);
+  try {
+    return { sql, ...(await parseMeasured(text, grammar, limits)) };
+  } catch (error) {
+    throw withDialectHint(error, sql);
+  }
 }

@@ -111,7 +111,7 @@ export interface Sample {
   readonly seed?: number | undefined;
 }
 
-interface Aliased {
+export interface Aliased {
   readonly at: number;
   readonly alias?: string | undefined;
   readonly columnAliases: readonly string[];
@@ -188,6 +188,8 @@ export interface SetOperation extends Clauses {
 export type Query = Select | SetOperation;
 
 export interface Statement {
+  /** The text that every `at` indexes. */
+  readonly sql: string;
   readonly query: Query;
   /** Every table that the text names, CTEs included. */
   readonly tables: readonly NamedTable[];

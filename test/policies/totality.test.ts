@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { AGGREGATES } from '../../src/sql/functions/aggregates.js';
-import { INFIX, SCALARS } from '../../src/sql/functions/scalars.js';
+import { SCALARS } from '../../src/sql/functions/scalars.js';
 import { SPELLED_OUT } from '../../src/sql/functions/spellings.js';
 import { runs, SEED } from '../support/draws.js';
 import { KEEP_ALL_ROWS, openWorkbench } from '../support/workbench.js';
@@ -103,12 +103,12 @@ describe('a query on protected data', function () {
   }
 
   const call = (name, args) =>
-    INFIX.has(name) && args.length === 2 ? `(${args.join(` ${name} `)})` : `"${name}"(${args.join(', ')})`;
+    SCALARS.get(name)?.operator && args.length === 2 ? `(${args.join(` ${name} `)})` : `"${name}"(${args.join(', ')})`;
   const over = (expression) => `SELECT COUNT(hash(${expression})) FROM t a${/\bb\./.test(expression) ? ', t b' : ''}`;
 
   it('uses no macro, and no function that the engine lacks', async () => {
     const known = new Set(overloads.map(([name]) => name));
-    expect([...SCALARS].filter((name) => !known.has(name))).to.deep.equal([]);
+    expect([...SCALARS.keys()].filter((name) => !known.has(name))).to.deep.equal([]);
   });
 
   it('cannot be made to fail in the ways that TRY does not catch', async () => {
@@ -213,14 +213,14 @@ describe('a query on protected data', function () {
 
   it('cannot be made to fail through an aggregate', async () => {
     const calls = fc.tuple(
-      fc.constantFrom(...AGGREGATES),
+      fc.constantFrom(...[...AGGREGATES.values()].filter(({ over }) => over === 'optional')),
       operand('a'),
       operand('b'),
       fc.constantFrom('', '', ' OVER (ORDER BY a.c1)'),
     );
     let ran = 0;
-    for (const [[name, { values }], x, y, window] of fc.sample(calls, { seed: SEED, numRuns: RUNS })) {
-      const args = values[0] === 2 ? [x, y] : name.startsWith('quantile') ? [x, '0.3'] : [x];
+    for (const [{ name, arity }, x, y, window] of fc.sample(calls, { seed: SEED, numRuns: RUNS })) {
+      const args = arity[0] === 2 ? [x, y] : name.startsWith('quantile') ? [x, '0.3'] : [x];
       ran += await neverFails(`SELECT hash(${call(name, args)}${window}) FROM t a, t b`);
     }
     expect(ran).to.be.above(RUNS / 3);

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { assertDefined } from '../../common/errors.js';
-import { CLOCKS } from '../../sql/functions/scalars.js';
+import { SCALARS } from '../../sql/functions/scalars.js';
 import type { Relation, View } from '../../sql/plan/plan.js';
 import type { Staged } from '../../sql/plan/stages.js';
 import { partsIn, stepsOf } from '../../sql/plan/walk.js';
@@ -31,7 +31,7 @@ export function storedView(relation: Relation, source: ViewSource): StoredView {
   // A view remembers its columns' types, so a file that is replaced in place gets a new one.
   const name = `v${createHash('sha256').update(`${source.fingerprint} ${sql}`).digest('hex').slice(0, 32)}`;
   const parts = partsIn(stepsOf(relation.plan));
-  const readsClock = parts.some((part) => part.kind === 'apply' && CLOCKS.has(part.name));
+  const readsClock = parts.some((part) => part.kind === 'apply' && SCALARS.get(part.name)?.clock === true);
   return { name, sql, files: source.files, mayBeCopied: source.report.rows <= MAX_COPIED_ROWS && !readsClock };
 }
 

@@ -5,7 +5,7 @@
  *     SELECT city FROM people                            AGGREGATION_REQUIRED: raw rows reach the result
  */
 import { Refusal } from '../../common/refusal.js';
-import { BLENDING } from '../../sql/functions/aggregates.js';
+import { disclosureOf } from '../../sql/functions/aggregates.js';
 import { outerReferences } from '../../sql/plan/correlation.js';
 import type { ColumnId } from '../../sql/plan/expr.js';
 import type { Lineage } from '../../sql/plan/lineage.js';
@@ -117,7 +117,7 @@ class RawRows {
 
   private checkCalls({ calls }: Aggregate, reference: Reference): void {
     for (const { name, values, order, at } of calls) {
-      if (!BLENDING.has(name) || name === 'grouping' || order.length > 0) {
+      if (disclosureOf(name) === 'value' || name === 'grouping' || order.length > 0) {
         const keys =
           reference.threshold.keyIsVisible && !reference.threshold.strict ? keyNames(reference).join(', ') : '';
         const inner =

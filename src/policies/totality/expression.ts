@@ -8,7 +8,7 @@
 import { assertDefined } from '../../common/errors.js';
 import { Refusal } from '../../common/refusal.js';
 import { hasPart } from '../../sql/functions/date-parts.js';
-import { NULL_ABSORBING, PART_FUNCTIONS, TOTAL_ON_TEXT } from '../../sql/functions/scalars.js';
+import { SCALARS } from '../../sql/functions/scalars.js';
 import { apply, argsOf, cast, column, NULL, type Apply, type Expr, type SubqueryExpr } from '../../sql/plan/expr.js';
 import { MERGES } from '../../sql/plan/lineage.js';
 import { mapSubqueries } from '../../sql/plan/walk.js';
@@ -28,16 +28,8 @@ export const COMPARISONS = new Set([
   'in',
   'between',
 ]);
-const NEVER_FAIL = new Set([
-  'is_null',
-  'is_not_null',
-  'typeof',
-  'struct',
-  'row',
-  'now',
-  'today',
-  ...Object.values(MERGES),
-]);
+/** What the grammar and the binder build that cannot fail. A function's own record says whether it can. */
+const NEVER_FAIL = new Set(['is_null', 'is_not_null', 'struct', ...Object.values(MERGES)]);
 
 /** A TRY that fails runs its rows again one by one, so each further level can double the time. */
 const MAX_NESTED_TRIES = 8;
@@ -141,15 +133,18 @@ export class Guard {
       // With a time zone, far-apart instants raise an error that TRY does not catch. The zone is UTC, so it can go.
       return this.attempt(each((arg, index) => (index === 0 ? arg : untried(this.as('TIMESTAMP', arg)))));
     }
+    const scalar = SCALARS.get(name);
     const isTotal =
-      NEVER_FAIL.has(name) || (TOTAL_ON_TEXT.has(name) && args.every((arg) => types.of(arg) === 'VARCHAR'));
+      NEVER_FAIL.has(name) ||
+      scalar?.total === 'always' ||
+      (scalar?.total === 'on text' && args.every((arg) => types.of(arg) === 'VARCHAR'));
     if (isTotal) return each((arg) => this.value(arg));
-    return this.attempt(each((arg) => (NULL_ABSORBING.has(name) ? this.value(arg) : untried(this.value(arg)))));
+    return this.attempt(each((arg) => (scalar?.absorbsNull ? this.value(arg) : untried(this.value(arg)))));
   }
 
   private asksForMissingPart({ name, args }: Apply): boolean {
     const [first] = args;
-    const part = name.startsWith('date_') && first?.kind === 'literal' ? first.text : PART_FUNCTIONS.get(name);
+    const part = name.startsWith('date_') && first?.kind === 'literal' ? first.text : SCALARS.get(name)?.datePart;
     return part !== undefined && args.some((arg) => !hasPart(name, this.guarding.types.of(arg), part));
   }
 }

@@ -1,4 +1,4 @@
-import { AGGREGATE_SYNONYMS, AGGREGATES, WINDOW_FUNCTIONS, type AggregateSpec } from '../functions/aggregates.js';
+import { AGGREGATE_SYNONYMS, AGGREGATES, type AggregateFunction } from '../functions/aggregates.js';
 import { wrongArity } from '../functions/spellings.js';
 import { referencesOf } from '../plan/correlation.js';
 import { cast, integer, type Expr } from '../plan/expr.js';
@@ -8,8 +8,6 @@ import { mapOrder, operandsOf, type SelectCalls, type PendingCall } from './sele
 import { constant, wholeNumber } from './constants.js';
 import type { Site } from './names.js';
 import { unknownFunction, type BindArgument } from './scalar-call.js';
-
-const GROUPING: AggregateSpec = { values: [1, 32], constants: 0, risk: 'never' };
 
 /** Over a window, the parser reads FIRST and LAST as these. */
 const WINDOW_SYNONYMS = new Map([
@@ -23,17 +21,17 @@ function canonicalName({ name, over }: Call): string {
 }
 
 export function isAggregate(call: Call): boolean {
-  const name = canonicalName(call);
-  return call.over !== undefined || name === 'grouping' || AGGREGATES.has(name) || WINDOW_FUNCTIONS.has(name);
+  return call.over !== undefined || AGGREGATES.has(canonicalName(call));
 }
 
-function specOf(name: string, call: Call): AggregateSpec {
-  if (!call.over && WINDOW_FUNCTIONS.has(name)) {
-    throw malformed(`${name} is a window function.`, 'Add OVER (…) to the call.', call.at);
+function functionOf(call: Call): AggregateFunction {
+  const found = AGGREGATES.get(canonicalName(call));
+  if (!found) throw unknownFunction(call);
+  if (found.over === 'required' && !call.over) {
+    throw malformed(`${found.name} is a window function.`, 'Add OVER (…) to the call.', call.at);
   }
-  const spec = !call.over && name === 'grouping' ? GROUPING : (AGGREGATES.get(name) ?? WINDOW_FUNCTIONS.get(name));
-  if (!spec) throw unknownFunction(call);
-  return spec;
+  if (found.over === 'forbidden' && call.over) throw unsupported(`${found.name} over a window`, call.at);
+  return found;
 }
 
 /** WITHIN GROUP (ORDER BY x) gives an ordered-set aggregate its value. */
@@ -43,15 +41,14 @@ function takesValueFromOrder(name: string, call: Call): boolean {
 
 function bindPendingCall(call: Call, bind: BindArgument): PendingCall {
   const { at, distinct } = call;
-  const name = canonicalName(call);
-  const { values, constants } = specOf(name, call);
+  const { name, arity, constants, over } = functionOf(call);
   const [ordered] = takesValueFromOrder(name, call) ? call.order : [];
   if (ordered?.descending) throw unsupported('WITHIN GROUP (ORDER BY … DESC)', at, 'Order ascending, and use 1 - p.');
   const args = (ordered ? [ordered.key, ...call.args] : call.args).map(bind);
-  const most = name === 'count' && !distinct ? 1 : values[1] + constants;
-  if (args.length < values[0] || args.length > most) throw wrongArity(name, values[0], most, at);
-  const given = args.splice(values[0], constants).map((arg) => {
-    if (!WINDOW_FUNCTIONS.has(name)) return constant(arg, `the last argument of ${name}`, at);
+  const most = name === 'count' && !distinct ? 1 : arity[1] + constants;
+  if (args.length < arity[0] || args.length > most) throw wrongArity(name, arity[0], most, at);
+  const given = args.splice(arity[0], constants).map((arg) => {
+    if (over !== 'required') return constant(arg, `the last argument of ${name}`, at);
     return integer(wholeNumber(arg, name, at, name === 'lag' || name === 'lead' ? -(2 ** 31) : 1));
   });
   const filter = call.filter && cast(bind(call.filter), 'BOOLEAN');

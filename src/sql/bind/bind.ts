@@ -1,6 +1,7 @@
 import { column, Ids, type Expr } from '../plan/expr.js';
 import { unsupported } from '../refusals.js';
 import type { Query, Statement } from '../syntax.js';
+import { withDialectHint } from '../text/dialect-hints.js';
 import { SizeLimit, STEP_COST } from './size-limit.js';
 import type { Binding, BindOptions, Context, NamedRelation, NameUse } from './context.js';
 import { withCtes } from './cte.js';
@@ -37,7 +38,11 @@ function rootContext({ labels }: Statement, options: BindOptions, ids: Ids): Con
 export function bind(statement: Statement, options: BindOptions): BoundQuery {
   const ids = new Ids();
   const context = rootContext(statement, options, ids);
-  return { ...bindQuery(statement.query, context), ids, uses: context.binding.uses };
+  try {
+    return { ...bindQuery(statement.query, context), ids, uses: context.binding.uses };
+  } catch (error) {
+    throw withDialectHint(error, statement.sql);
+  }
 }
 
 /** Binds `SELECT <one expression>` over the given names. The expression may hold no subquery or aggregate. */
@@ -64,5 +69,9 @@ export function bindScalar(
   const root = rootContext(statement, { ...options, parameters: new Map(), viewNamed: refuse }, new Ids());
   const columns = inputs.map(({ name, id }) => ({ name, expr: column(id), table: [] }));
   const context = { ...root, binding: { ...root.binding, query: refuse } };
-  return bindExpression(item.expression, { context, scope: new Scope([{ name: [], columns }], columns, undefined) });
+  try {
+    return bindExpression(item.expression, { context, scope: new Scope([{ name: [], columns }], columns, undefined) });
+  } catch (error) {
+    throw withDialectHint(error, statement.sql);
+  }
 }

@@ -1,7 +1,7 @@
 import { closest } from '../../common/names.js';
-import { AGGREGATES } from '../functions/aggregates.js';
+import { AGGREGATE_SYNONYMS, AGGREGATES } from '../functions/aggregates.js';
 import { asInstant, datePart, TAKES_PART } from '../functions/date-parts.js';
-import { INFIX, PREFIX, SCALAR_SYNONYMS, SCALARS } from '../functions/scalars.js';
+import { SCALAR_SYNONYMS, SCALARS } from '../functions/scalars.js';
 import { SPELLED_OUT, spellOut, wrongArity } from '../functions/spellings.js';
 import { text, type Expr } from '../plan/expr.js';
 import { malformed, unsupported } from '../refusals.js';
@@ -10,8 +10,17 @@ import type { Binding } from './context.js';
 
 export type BindArgument = (argument: Expression) => Expr;
 
+/** What a misspelt name may mean. Of two that are as near, the first is offered, so the commonest come first. */
+const FUNCTION_NAMES = [AGGREGATES, SCALARS, SPELLED_OUT, AGGREGATE_SYNONYMS, SCALAR_SYNONYMS]
+  .flatMap((names) => [...names.keys()])
+  .concat('coalesce', 'ifnull')
+  .filter((name) => /^\w+$/.test(name));
+
 export function unknownFunction({ name, at }: Call): Error {
-  const guess = closest(name, [...SCALARS, ...SPELLED_OUT, ...AGGREGATES.keys()]);
+  const guess = closest(
+    name,
+    FUNCTION_NAMES.filter((other) => other !== name),
+  );
   const hint = guess === undefined ? 'docs/sql.md lists the functions that are allowed.' : `Did you mean ${guess}?`;
   return unsupported(`The function ${name}`, at, hint);
 }
@@ -29,16 +38,15 @@ function bindArguments(name: string, call: Call, bind: BindArgument): Expr[] {
 export function bindScalarCall(call: Call, binding: Binding, bind: BindArgument): Expr {
   const { at } = call;
   const name = SCALAR_SYNONYMS.get(call.name) ?? call.name;
-  if (!SCALARS.has(name) && !SPELLED_OUT.has(name)) throw unknownFunction(call);
+  const scalar = SCALARS.get(name);
+  if (!scalar && !SPELLED_OUT.has(name)) throw unknownFunction(call);
   if (call.distinct || call.filter || call.order.length > 0) {
     throw malformed(`${name} is not an aggregate.`, 'Remove DISTINCT, FILTER and ORDER BY from the call.', at);
   }
   const args = bindArguments(name, call, bind);
-  if (SPELLED_OUT.has(name)) return spellOut(name, { all: args, at, account: binding.account });
+  if (!scalar || SPELLED_OUT.has(name)) return spellOut(name, { all: args, at, account: binding.account });
   if (name === 'timezone' && args[0]?.kind !== 'literal') throw unsupported('A time zone that is not a constant', at);
-  if (INFIX.has(name) || PREFIX.has(name)) {
-    const [least, most] = [PREFIX.has(name) ? 1 : 2, INFIX.has(name) ? 2 : 1];
-    if (args.length < least || args.length > most) throw wrongArity(name, least, most, at);
-  }
+  const [least, most] = scalar.arity;
+  if (args.length < least || args.length > most) throw wrongArity(name, least, most, at);
   return { kind: 'apply', name, args, at };
 }

@@ -17,28 +17,32 @@ function decimalText(unscaled: bigint, width: number, scale: number): string {
   return `${unscaled < 0n ? '-' : ''}${digits.slice(0, point)}.${digits.slice(point)}`;
 }
 
+function convertInteger(value: Node): Literal {
+  return { kind: 'literal', type: 'INTEGER', text: integerOf(value).toString() };
+}
+
+function convertDecimal(value: Node): Literal {
+  const info = value.part('type').part('type_info');
+  const text = decimalText(integerOf(value), Number(info.text('width')), Number(info.text('scale')));
+  return { kind: 'literal', type: 'DECIMAL', text };
+}
+
+/** The constants that are supported, by the parser's name for their type. */
+const CONSTANTS = new Map<string, (value: Node) => Literal>([
+  ['VARCHAR', (value) => ({ kind: 'literal', type: 'VARCHAR', text: value.text('value') })],
+  ['BOOLEAN', (value) => ({ kind: 'literal', type: 'BOOLEAN', text: String(value.flag('value')) })],
+  ['INTEGER', convertInteger],
+  ['BIGINT', convertInteger],
+  ['HUGEINT', convertInteger],
+  ['DOUBLE', (value) => ({ kind: 'literal', type: 'DOUBLE', text: value.text('value') })],
+  ['DECIMAL', convertDecimal],
+]);
+
 export function convertConstant(value: Node): Literal {
   if (value.flag('is_null')) return { kind: 'literal', type: 'NULL', text: '' };
-  const type = value.part('type');
-  switch (type.text('id')) {
-    case 'VARCHAR':
-      return { kind: 'literal', type: 'VARCHAR', text: value.text('value') };
-    case 'BOOLEAN':
-      return { kind: 'literal', type: 'BOOLEAN', text: String(value.flag('value')) };
-    case 'INTEGER':
-    case 'BIGINT':
-    case 'HUGEINT':
-      return { kind: 'literal', type: 'INTEGER', text: integerOf(value).toString() };
-    case 'DOUBLE':
-      return { kind: 'literal', type: 'DOUBLE', text: value.text('value') };
-    case 'DECIMAL': {
-      const info = type.part('type_info');
-      const text = decimalText(integerOf(value), Number(info.text('width')), Number(info.text('scale')));
-      return { kind: 'literal', type: 'DECIMAL', text };
-    }
-    default:
-      throw unsupported('This kind of constant', value.at, 'Write it as a string and cast it.');
-  }
+  const convert = CONSTANTS.get(value.part('type').text('id'));
+  if (!convert) throw unsupported('This kind of constant', value.at, 'Write it as a string and cast it.');
+  return convert(value);
 }
 
 const SNOWFLAKE_TYPES = new Map([

@@ -133,45 +133,35 @@ function convertOperator(node: Node, args: readonly Expression[]): Expression {
   return { kind: 'operator', at, name: 'not', args: [{ kind: 'operator', at, name: 'in', args }] };
 }
 
-function convertByClass(node: Node): Expression {
-  const { at } = node;
-  const operands = (from: Node, ...keys: string[]): Expression[] =>
-    keys.map((key) => convertExpression(from.node(key)));
-  const className = node.text('class');
-  switch (className) {
-    case 'CONSTANT':
-      return { ...convertConstant(node.part('value')), at };
-    case 'COLUMN_REF':
-      return { kind: 'name', at, parts: node.texts('column_names') };
-    case 'PARAMETER':
-      return { kind: 'parameter', at, name: node.text('identifier').toLowerCase() };
-    case 'FUNCTION':
-      return convertFunction(node);
-    case 'WINDOW':
-      return convertWindow(node);
-    case 'SUBQUERY':
-      return convertSubquery(node);
-    case 'CAST':
-      return convertCast(node);
-    case 'COMPARISON':
-      return convertOperator(node, operands(node, 'left', 'right'));
-    case 'BETWEEN':
-      return convertOperator(node, operands(node, 'input', 'lower', 'upper'));
-    case 'CONJUNCTION':
-    case 'OPERATOR':
-      return convertOperator(node, convertAll(node, 'children'));
-    case 'CASE': {
-      const checks = node
-        .parts('case_checks')
-        .flatMap((check) => check.done(operands(check, 'when_expr', 'then_expr')));
-      return convertOperator(node, [...checks, ...operands(node, 'else_expr')]);
-    }
-    default:
-      throw unsupported(REFUSED_CLASSES.get(className) ?? className.replaceAll('_', ' '), at);
-  }
+function operands(node: Node, ...keys: string[]): Expression[] {
+  return keys.map((key) => convertExpression(node.node(key)));
 }
+
+function convertCase(node: Node): Expression {
+  const checks = node.parts('case_checks').flatMap((check) => check.done(operands(check, 'when_expr', 'then_expr')));
+  return convertOperator(node, [...checks, ...operands(node, 'else_expr')]);
+}
+
+/** The expressions that are supported, by the parser's name for their class. */
+const CLASSES = new Map<string, (node: Node) => Expression>([
+  ['CONSTANT', (node) => ({ ...convertConstant(node.part('value')), at: node.at })],
+  ['COLUMN_REF', (node) => ({ kind: 'name', at: node.at, parts: node.texts('column_names') })],
+  ['PARAMETER', (node) => ({ kind: 'parameter', at: node.at, name: node.text('identifier').toLowerCase() })],
+  ['FUNCTION', convertFunction],
+  ['WINDOW', convertWindow],
+  ['SUBQUERY', convertSubquery],
+  ['CAST', convertCast],
+  ['COMPARISON', (node) => convertOperator(node, operands(node, 'left', 'right'))],
+  ['BETWEEN', (node) => convertOperator(node, operands(node, 'input', 'lower', 'upper'))],
+  ['CONJUNCTION', (node) => convertOperator(node, convertAll(node, 'children'))],
+  ['OPERATOR', (node) => convertOperator(node, convertAll(node, 'children'))],
+  ['CASE', convertCase],
+]);
 
 export function convertExpression(node: Node): Expression {
   node.text('type');
-  return node.done(convertByClass(node));
+  const className = node.text('class');
+  const convert = CLASSES.get(className);
+  if (!convert) throw unsupported(REFUSED_CLASSES.get(className) ?? className.replaceAll('_', ' '), node.at);
+  return node.done(convert(node));
 }

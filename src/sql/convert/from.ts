@@ -1,5 +1,5 @@
 import { unsupported } from '../refusals.js';
-import type { Expression, From, Join, JoinType, NamedTable, Sample } from '../syntax.js';
+import type { Aliased, Expression, From, Join, JoinType, NamedTable, Sample } from '../syntax.js';
 import { convertConstant } from './constant.js';
 import { convertExpression } from './expression.js';
 import type { Node } from './node.js';
@@ -55,38 +55,46 @@ function identifierArgument(node: Node): Expression {
   throw unsupported(what, node.at, 'Read from a view that is shared with you, a subquery or VALUES.');
 }
 
-function convertByType(node: Node): From {
-  const type = node.text('type');
-  if (type === 'JOIN') return convertJoin(node);
-  const aliased = {
+function convertAliased(node: Node): Aliased {
+  return {
     at: node.at,
     alias: node.text('alias') || undefined,
     columnAliases: node.texts('column_name_alias'),
     sample: node.optional('sample', convertSample),
   };
-  const named = (name: NamedTable['name']): NamedTable => {
-    const table = { ...aliased, kind: 'table', name } as const;
-    node.conversion.tables.push(table);
-    return table;
-  };
-  switch (type) {
-    case 'BASE_TABLE':
-      return named(['catalog_name', 'schema_name', 'table_name'].map((key) => node.text(key)).filter(Boolean));
-    case 'TABLE_FUNCTION':
-      return named(identifierArgument(node));
-    case 'SUBQUERY':
-      return { ...aliased, kind: 'derived', query: node.conversion.query(node.part('subquery').node('node')) };
-    case 'EXPRESSION_LIST': {
-      const rows = node
-        .list('values')
-        .map((row) => (row as unknown[]).map((raw) => convertExpression(node.child(raw))));
-      return { ...aliased, kind: 'values', rows };
-    }
-    default:
-      throw unsupported(type === 'SHOW_REF' ? 'DESCRIBE, SHOW or SUMMARIZE' : type.replaceAll('_', ' '), node.at);
-  }
 }
 
+function convertNamed(node: Node, name: NamedTable['name']): NamedTable {
+  const table = { ...convertAliased(node), kind: 'table', name } as const;
+  node.conversion.tables.push(table);
+  return table;
+}
+
+function convertBaseTable(node: Node): From {
+  return convertNamed(node, ['catalog_name', 'schema_name', 'table_name'].map((key) => node.text(key)).filter(Boolean));
+}
+
+function convertDerived(node: Node): From {
+  return { ...convertAliased(node), kind: 'derived', query: node.conversion.query(node.part('subquery').node('node')) };
+}
+
+function convertValues(node: Node): From {
+  const rows = node.list('values').map((row) => (row as unknown[]).map((raw) => convertExpression(node.child(raw))));
+  return { ...convertAliased(node), kind: 'values', rows };
+}
+
+/** What can stand in FROM, by the parser's name for it. */
+const TABLE_TYPES = new Map<string, (node: Node) => From>([
+  ['JOIN', convertJoin],
+  ['BASE_TABLE', convertBaseTable],
+  ['TABLE_FUNCTION', (node) => convertNamed(node, identifierArgument(node))],
+  ['SUBQUERY', convertDerived],
+  ['EXPRESSION_LIST', convertValues],
+]);
+
 export function convertFrom(node: Node): From {
-  return node.done(convertByType(node));
+  const type = node.text('type');
+  const convert = TABLE_TYPES.get(type);
+  if (convert) return node.done(convert(node));
+  throw unsupported(type === 'SHOW_REF' ? 'DESCRIBE, SHOW or SUMMARIZE' : type.replaceAll('_', ' '), node.at);
 }

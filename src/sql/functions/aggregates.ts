@@ -1,3 +1,5 @@
+import type { Arity } from './scalars.js';
+
 /**
  * How an aggregate can fail on its input.
  * - `never`: it only counts, compares or copies.
@@ -6,32 +8,64 @@
  */
 export type AggregateRisk = 'never' | 'adds' | 'multiplies';
 
-export interface AggregateSpec {
-  /** How many leading arguments are values of rows: the least and the most. */
-  readonly values: readonly [number, number];
-  /** How many constants may follow them. */
+/**
+ * What an aggregate's result tells of the values that went into it.
+ * - `count`: how many there are, and nothing of what they are.
+ * - `blend`: every value is blended with the others.
+ * - `value`: it can be one row's own value.
+ */
+export type Disclosure = 'count' | 'blend' | 'value';
+
+/** All that the binder and the policies know of one aggregate or window function. */
+export interface AggregateFunction {
+  readonly name: string;
+  /** How many leading arguments are values of rows. */
+  readonly arity: Arity;
+  /** How many constants may follow them. Those of a window function are row counts. */
   readonly constants: number;
   readonly risk: AggregateRisk;
+  readonly discloses: Disclosure;
+  /** Where it can stand: only with OVER, only without, or both. */
+  readonly over: 'required' | 'forbidden' | 'optional';
 }
 
-function family(names: string, risk: AggregateRisk, values = 1, constants = 0): [string, AggregateSpec][] {
-  return names.split(' ').map((name) => [name, { values: [values, values], constants, risk }]);
+type Traits = Partial<Omit<AggregateFunction, 'name' | 'risk'>>;
+
+/** One record for each name. A function that states no traits takes one value, and can disclose it. */
+function functions(names: string, risk: AggregateRisk, traits: Traits = {}): AggregateFunction[] {
+  const usual = { arity: [1, 1], constants: 0, discloses: 'value', over: 'optional' } as const;
+  return names.split(' ').map((name) => ({ name, risk, ...usual, ...traits }));
 }
 
-const SPREADS = 'stddev stddev_samp stddev_pop variance var_samp var_pop';
+/** The allow-list of aggregate and window functions. */
+export const AGGREGATES: ReadonlyMap<string, AggregateFunction> = new Map(
+  [
+    // With no value it is COUNT(*), and with several it is COUNT(DISTINCT a, b).
+    ...functions('count', 'never', { arity: [0, 32], discloses: 'count' }),
+    ...functions('count_if approx_count_distinct', 'never', { discloses: 'count' }),
+    ...functions('grouping', 'never', { arity: [1, 32], discloses: 'count', over: 'forbidden' }),
+    ...functions('sum avg', 'adds', { discloses: 'blend' }),
+    ...functions('stddev stddev_samp stddev_pop variance var_samp var_pop', 'multiplies', { discloses: 'blend' }),
+    ...functions('min max any_value first last mode list bool_and bool_or bit_and bit_or bit_xor', 'never'),
+    ...functions('arg_min arg_max', 'never', { arity: [2, 2] }),
+    ...functions('string_agg quantile_disc', 'never', { constants: 1 }),
+    ...functions('median product', 'adds'),
+    ...functions('quantile_cont', 'adds', { constants: 1 }),
+    ...functions('skewness kurtosis', 'multiplies'),
+    ...functions('corr covar_pop covar_samp regr_slope regr_intercept regr_r2', 'multiplies', { arity: [2, 2] }),
+    ...functions('row_number rank dense_rank percent_rank cume_dist', 'never', { arity: [0, 0], over: 'required' }),
+    ...functions('ntile', 'never', { arity: [0, 0], constants: 1, over: 'required' }),
+    ...functions('first_value last_value', 'never', { over: 'required' }),
+    ...functions('nth_value', 'never', { constants: 1, over: 'required' }),
+    // The second value is the default, which is written after the offset.
+    ...functions('lag lead', 'never', { arity: [1, 2], constants: 1, over: 'required' }),
+  ].map((entry) => [entry.name, entry]),
+);
 
-/** The allow-list of aggregates. `count` with no value is COUNT(*), and with several is COUNT(DISTINCT a, b). */
-export const AGGREGATES: ReadonlyMap<string, AggregateSpec> = new Map([
-  ['count', { values: [0, 32], constants: 0, risk: 'never' }],
-  ...family('count_if approx_count_distinct min max any_value first last mode list', 'never'),
-  ...family('bool_and bool_or bit_and bit_or bit_xor', 'never'),
-  ...family('arg_min arg_max', 'never', 2),
-  ...family('string_agg quantile_disc', 'never', 1, 1),
-  ...family('sum avg median product', 'adds'),
-  ...family('quantile_cont', 'adds', 1, 1),
-  ...family(`${SPREADS} skewness kurtosis`, 'multiplies'),
-  ...family('corr covar_pop covar_samp regr_slope regr_intercept regr_r2', 'multiplies', 2),
-]);
+/** What a call's result tells. One that a pass added, and that is on no list, is taken to tell the most. */
+export function disclosureOf(name: string): Disclosure {
+  return AGGREGATES.get(name)?.discloses ?? 'value';
+}
 
 export const AGGREGATE_SYNONYMS: ReadonlyMap<string, string> = new Map(
   Object.entries({
@@ -52,19 +86,3 @@ export const AGGREGATE_SYNONYMS: ReadonlyMap<string, string> = new Map(
     quantile: 'quantile_disc',
   }),
 );
-
-/** Aggregates that tell how many values there are, and nothing of what they are. */
-export const COUNTING: ReadonlySet<string> = new Set(['count', 'count_if', 'approx_count_distinct', 'grouping']);
-
-/** Aggregates in which every value is blended with the others. The rest can return one row's own value. */
-export const BLENDING: ReadonlySet<string> = new Set([...COUNTING, 'sum', 'avg', ...SPREADS.split(' ')]);
-
-/** Functions that exist only over a window. Their constants are row counts. */
-export const WINDOW_FUNCTIONS: ReadonlyMap<string, AggregateSpec> = new Map([
-  ...family('row_number rank dense_rank percent_rank cume_dist', 'never', 0),
-  ...family('ntile', 'never', 0, 1),
-  ...family('first_value last_value', 'never'),
-  ...family('nth_value', 'never', 1, 1),
-  // The second value is the default, which is written after the offset.
-  ...['lag', 'lead'].map((name): [string, AggregateSpec] => [name, { values: [1, 2], constants: 1, risk: 'never' }]),
-]);

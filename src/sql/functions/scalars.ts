@@ -3,68 +3,119 @@
  * TRY catches. None is a macro, whose copies of its arguments would escape the limit on expansion.
  */
 
-function words(...lines: string[]): string[] {
-  return lines.join(' ').split(' ');
+/** How many arguments a function takes: the least and the most. */
+export type Arity = readonly [least: number, most: number];
+
+/** All that the binder, the printer and the policies know of one function. */
+export interface ScalarFunction {
+  readonly name: string;
+  readonly arity: Arity;
+  /** Which arguments it cannot fail on: any, text alone, or none that are known. */
+  readonly total: 'always' | 'on text' | 'no';
+  /** It may give a value when an argument is NULL. */
+  readonly absorbsNull: boolean;
+  /** It may give another value at another time. */
+  readonly clock: boolean;
+  /** It is written before its one argument, or between its two. */
+  readonly operator: boolean;
+  /** The part of a date that it takes, if that is what it does. */
+  readonly datePart?: string;
 }
 
-export const INFIX: ReadonlySet<string> = new Set(words('+ - * / // % ** ^ & | << >> || ~~ !~~ ~~* !~~* ~~~ ^@'));
+type Traits = Partial<Omit<ScalarFunction, 'name' | 'arity'>>;
 
-export const PREFIX: ReadonlySet<string> = new Set(words('+ - ~'));
+/** One record for each name. A function that states no traits can fail, and is NULL when an argument is. */
+function functions(arity: Arity, traits: Traits, ...lines: string[]): ScalarFunction[] {
+  const names = lines.join(' ').split(' ');
+  const usual = { total: 'no', absorbsNull: false, clock: false, operator: false } as const;
+  return names.map((name) => ({ name, arity, ...usual, ...traits }));
+}
 
-/** These may give another value at another time. */
-export const CLOCKS: ReadonlySet<string> = new Set(words('now today age'));
+const OPERATORS = [
+  ...functions([1, 2], { operator: true }, '+ -'),
+  ...functions([1, 1], { operator: true }, '~'),
+  ...functions([2, 2], { operator: true }, '* / // % ** ^ & | << >> || ~~* !~~* ~~~ ^@'),
+  ...functions([2, 2], { operator: true, total: 'on text' }, '~~ !~~'),
+];
 
-/** Given text alone, these cannot fail. */
-export const TOTAL_ON_TEXT: ReadonlySet<string> = new Set(
-  words('~~ !~~ lower upper length len md5 sha1 sha256 starts_with ends_with contains trim ltrim rtrim strpos'),
-);
+const ANY_TYPE = [
+  ...functions([1, Infinity], { absorbsNull: true }, 'greatest least hash'),
+  ...functions([1, 1], { absorbsNull: true, total: 'always' }, 'typeof'),
+  ...functions([0, Infinity], { absorbsNull: true, total: 'always' }, 'row'),
+];
 
-/** These may give a value when an argument is NULL. */
-export const NULL_ABSORBING: ReadonlySet<string> = new Set(
-  words(
-    'concat concat_ws greatest least hash typeof list_value row struct list_contains list_position string_split',
-    'str_split split string_to_array string_split_regex regexp_split_to_array array_slice list_slice',
+const NUMBERS = [
+  ...functions([0, 0], {}, 'pi'),
+  ...functions(
+    [1, 1],
+    {},
+    'abs sign ceil ceiling floor sqrt cbrt exp ln log2 log10 bit_count',
+    'sin cos tan asin acos atan degrees radians isnan isinf isfinite',
   ),
-);
+  ...functions([1, 2], {}, 'round trunc log'),
+  ...functions([2, 2], {}, 'mod pow power gcd lcm xor atan2'),
+];
 
-/** Functions that take one part of a date, by the part that each takes. */
-export const PART_FUNCTIONS: ReadonlyMap<string, string> = new Map([
-  ...words(
+const TEXT = [
+  ...functions([1, 1], { total: 'on text' }, 'lower upper length len md5 sha1 sha256'),
+  ...functions([1, 2], { total: 'on text' }, 'trim ltrim rtrim'),
+  ...functions([2, 2], { total: 'on text' }, 'starts_with ends_with contains strpos'),
+  ...functions(
+    [1, 1],
+    {},
+    'lcase ucase char_length character_length strlen octet_length reverse ascii unicode chr strip_accents',
+    'nfc_normalize url_encode regexp_escape md5_number hex to_hex unhex from_hex base64 to_base64 from_base64 encode',
+  ),
+  ...functions([1, 2], {}, 'decode'),
+  ...functions([2, 2], {}, 'left right position instr prefix suffix levenshtein'),
+  ...functions([2, 3], {}, 'substr substring jaro_winkler_similarity regexp_matches regexp_full_match'),
+  ...functions([2, 4], {}, 'regexp_extract regexp_extract_all'),
+  ...functions([3, 3], {}, 'replace translate'),
+  ...functions([3, 4], {}, 'regexp_replace'),
+  ...functions([1, Infinity], { absorbsNull: true }, 'concat'),
+  ...functions([2, Infinity], { absorbsNull: true }, 'concat_ws'),
+  ...functions([2, 2], { absorbsNull: true }, 'string_split str_split split string_to_array'),
+  ...functions([2, 3], { absorbsNull: true }, 'string_split_regex regexp_split_to_array'),
+];
+
+const DATES = [
+  ...functions([0, 0], { clock: true, total: 'always' }, 'now today'),
+  ...functions([1, 2], { clock: true }, 'age'),
+  ...functions(
+    [1, 1],
+    {},
     'year month day hour minute second millisecond microsecond quarter week decade century millennium epoch',
     'dayofweek dayofyear isodow isoyear yearweek',
-  ).map((name) => [name, name] as const),
-  ['dayofmonth', 'day'],
-  ['weekday', 'dayofweek'],
-  ['weekofyear', 'week'],
-]);
+  ).map((entry) => ({ ...entry, datePart: entry.name })),
+  ...functions([1, 1], { datePart: 'day' }, 'dayofmonth'),
+  ...functions([1, 1], { datePart: 'dayofweek' }, 'weekday'),
+  ...functions([1, 1], { datePart: 'week' }, 'weekofyear'),
+  ...functions(
+    [1, 1],
+    {},
+    'dayname monthname last_day epoch_ms epoch_us to_timestamp',
+    'to_years to_quarters to_months to_weeks to_days to_hours to_minutes to_seconds to_milliseconds to_microseconds',
+    'to_decades to_centuries to_millennia',
+  ),
+  ...functions([1, 2], {}, 'timezone'),
+  ...functions([1, 3], {}, 'make_date'),
+  ...functions([1, 6], {}, 'make_timestamp'),
+  ...functions([2, 2], {}, 'date_part date_trunc strftime strptime try_strptime'),
+  ...functions([3, 3], {}, 'date_diff date_sub make_time'),
+];
 
-const NUMBERS = words(
-  'abs sign ceil ceiling floor round trunc mod pow power sqrt cbrt exp ln log log2 log10 pi gcd lcm xor bit_count',
-  'sin cos tan asin acos atan atan2 degrees radians isnan isinf isfinite',
+const LISTS = [
+  ...functions([1, 1], {}, 'list_distinct'),
+  ...functions([1, 3], {}, 'list_sort'),
+  ...functions([2, 2], {}, 'array_extract list_extract'),
+  ...functions([0, Infinity], { absorbsNull: true }, 'list_value'),
+  ...functions([2, 2], { absorbsNull: true }, 'list_contains list_position'),
+  ...functions([3, 4], { absorbsNull: true }, 'array_slice list_slice'),
+];
+
+export const SCALARS: ReadonlyMap<string, ScalarFunction> = new Map(
+  [...OPERATORS, ...ANY_TYPE, ...NUMBERS, ...TEXT, ...DATES, ...LISTS].map((entry) => [entry.name, entry]),
 );
-
-const TEXT = words(
-  'lcase ucase char_length character_length strlen octet_length left right substr substring position instr replace',
-  'reverse translate prefix suffix ascii unicode chr strip_accents nfc_normalize levenshtein',
-  'jaro_winkler_similarity url_encode',
-  'regexp_matches regexp_full_match regexp_replace regexp_extract regexp_extract_all regexp_escape',
-  'md5_number hex to_hex unhex from_hex base64 to_base64 from_base64 encode decode',
-);
-
-const DATES = words(
-  'date_part date_trunc date_diff date_sub dayname monthname last_day age make_date make_time make_timestamp',
-  'strftime strptime try_strptime epoch_ms epoch_us to_timestamp timezone now today',
-  'to_years to_quarters to_months to_weeks to_days to_hours to_minutes to_seconds to_milliseconds to_microseconds',
-  'to_decades to_centuries to_millennia',
-);
-
-const LISTS = words('array_extract list_extract list_sort list_distinct');
-
-export const SCALARS: ReadonlySet<string> = new Set([
-  ...[...INFIX, ...PREFIX, ...TOTAL_ON_TEXT, ...PART_FUNCTIONS.keys(), ...NUMBERS, ...TEXT, ...DATES, ...LISTS],
-  // `struct` is the binder's own name for a row that is kept in a column.
-  ...[...NULL_ABSORBING].filter((name) => name !== 'struct'),
-]);
 
 export const SCALAR_SYNONYMS: ReadonlyMap<string, string> = new Map(
   Object.entries({

@@ -165,7 +165,7 @@ const SPELLINGS: ReadonlyMap<string, Spelling> = new Map(
 export const SPELLED_OUT: ReadonlySet<string> = new Set(SPELLINGS.keys());
 
 export function wrongArity(name: string, least: number, most: number, at: number): Refusal {
-  const expected = least === most ? `${least}` : `${least} to ${most}`;
+  const expected = least === most ? `${least}` : most === Infinity ? `${least} or more` : `${least} to ${most}`;
   const message = `${name.toUpperCase()} takes ${expected} ${plural(most, 'argument')}.`;
   return new Refusal('INVALID_ARGUMENT', message, 'Correct the call. docs/sql.md lists the functions.', at);
 }

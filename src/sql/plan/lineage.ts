@@ -1,4 +1,4 @@
-import { COUNTING } from '../functions/aggregates.js';
+import { disclosureOf } from '../functions/aggregates.js';
 import { argsOf, type ColumnId, type Expr } from './expr.js';
 import type { AggregateCall, Plan, Scan, SetStep } from './plan.js';
 import { stepsOf } from './walk.js';
@@ -82,7 +82,7 @@ export class Lineage {
 
   private traceCall({ id, name, values }: AggregateCall): void {
     const ids = values.map((value) => value.id);
-    (COUNTING.has(name) ? this.counted : this.feeders).set(id, ids);
+    (disclosureOf(name) === 'count' ? this.counted : this.feeders).set(id, ids);
   }
 
   private trace(step: Plan, recursions: ReadonlyMap<number | undefined, SetStep>): void {

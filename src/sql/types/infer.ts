@@ -192,7 +192,12 @@ class Inference {
         const union: Plan = { ...step, operator: 'union', all: true, branches };
         return this.columns(step.columns, union, step.operator.toUpperCase(), step.at);
       }
-      default:
+      // These add no column of their own.
+      case 'filter':
+      case 'join':
+      case 'sort':
+      case 'sample':
+      case 'shared':
         return;
     }
   }

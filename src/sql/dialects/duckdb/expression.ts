@@ -1,5 +1,5 @@
 import { assertDefined } from '../../../common/errors.js';
-import { INFIX, PREFIX } from '../../functions/scalars.js';
+import { SCALARS } from '../../functions/scalars.js';
 import type { Apply, ColumnId, Expr, SubqueryExpr } from '../../plan/expr.js';
 import { MERGES } from '../../plan/lineage.js';
 import type { Relation } from '../../plan/plan.js';
@@ -43,39 +43,29 @@ export function printStruct(fields: readonly string[]): string {
   return `struct_pack(${fields.map((field, index) => `v${index} := ${field}`).join(', ')})`;
 }
 
+/** What has a syntax of its own, by the name that it has in a plan. */
+const SPECIAL_FORMS = new Map<string, (args: readonly string[]) => string>([
+  ['not', ([value = '']) => `(NOT ${value})`],
+  ['is_null', ([value = '']) => `(${value} IS NULL)`],
+  ['is_not_null', ([value = '']) => `(${value} IS NOT NULL)`],
+  ['in', ([value = '', ...list]) => `(${value} IN (${list.join(', ')}))`],
+  ['between', ([value = '', low = '', high = '']) => `(${value} BETWEEN ${low} AND ${high})`],
+  ['case', printCase],
+  ['coalesce', (args) => `COALESCE(${args.join(', ')})`],
+  ['try', (args) => `TRY(${args.join(', ')})`],
+  ['struct', printStruct],
+  ['cast_like', ([value = '', model = '']) => `cast_to_type(${value}, ${model})`],
+  [MERGES.inner, ([left = '']) => left],
+  [MERGES.left, ([left = '']) => left],
+  [MERGES.right, ([, right = '']) => right],
+]);
+
 function printApply({ name }: Apply, args: readonly string[]): string {
-  const [first = '', second = '', third = ''] = args;
-  if (args.length === 1 && PREFIX.has(name)) return `(${name} ${first})`;
-  const infix = KEYWORD_INFIX.get(name) ?? (INFIX.has(name) ? name : undefined);
+  const isOperator = SCALARS.get(name)?.operator === true;
+  if (isOperator && args.length === 1) return `(${name} ${args.join('')})`;
+  const infix = isOperator ? name : KEYWORD_INFIX.get(name);
   if (infix !== undefined) return `(${args.join(` ${infix} `)})`;
-  switch (name) {
-    case 'not':
-      return `(NOT ${first})`;
-    case 'is_null':
-      return `(${first} IS NULL)`;
-    case 'is_not_null':
-      return `(${first} IS NOT NULL)`;
-    case 'in':
-      return `(${first} IN (${args.slice(1).join(', ')}))`;
-    case 'between':
-      return `(${first} BETWEEN ${second} AND ${third})`;
-    case 'case':
-      return printCase(args);
-    case 'coalesce':
-    case 'try':
-      return `${name.toUpperCase()}(${args.join(', ')})`;
-    case 'struct':
-      return printStruct(args);
-    case 'cast_like':
-      return `cast_to_type(${first}, ${second})`;
-    case MERGES.inner:
-    case MERGES.left:
-      return first;
-    case MERGES.right:
-      return second;
-    default:
-      return `${quoteName(name)}(${args.join(', ')})`;
-  }
+  return SPECIAL_FORMS.get(name)?.(args) ?? `${quoteName(name)}(${args.join(', ')})`;
 }
 
 function printSubquery(subquery: SubqueryExpr, args: readonly string[], names: Names): string {
