@@ -1,7 +1,7 @@
 import type { Knex } from 'knex';
 import { upgradeDataset } from './format-4-datasets.js';
 import { DamagedState, parseStored } from './stored-json.js';
-import { CHANGES, ENTRIES, HEAD } from './tables.js';
+import { AUDIT, CHANGES, ENTRIES, HEAD } from './tables.js';
 
 /**
  * A process of format 3 checks the format only when it starts, but each of its reads, commits and elections names one of
@@ -15,6 +15,7 @@ const ROWS_A_PAGE = 200;
 export async function toFormat4(db: Knex): Promise<void> {
   for (const [was, is] of Object.entries(RENAMED_COLUMNS))
     await db.raw('ALTER TABLE ?? RENAME COLUMN ?? TO ??', [HEAD, was, is]);
+  await db.schema.alterTable(AUDIT, (table) => void table.text('reason'));
   await rewriteValues(db, ENTRIES, { section: 'rooms' }, ['section', 'key'], upgradeParticipation);
   await rewriteValues(db, CHANGES, { subject: 'link' }, ['serial', 'ordinal'], upgradeLink);
 }
