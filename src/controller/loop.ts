@@ -5,6 +5,7 @@ import type { LookAgain } from '../origins/origin.js';
 import type { Store } from '../store/store.js';
 import { EmptyOrigin } from './reconcile.js';
 import { Reconciler, type Pass, type ReconcilerOptions } from './reconciler.js';
+import { startSweeping } from './sweeper.js';
 
 /** Says which of several replicas reconciles. All of them answer queries. */
 export interface Leadership {
@@ -53,6 +54,7 @@ export class Controller {
     const { origin, leadership } = this.options;
     if (origin.watch) this.stops.push(origin.watch(this.lookAgain));
     if (leadership) this.stops.push(leadership.watch(() => this.lookAgain()));
+    this.stops.push(startSweeping(this.options));
     await this.nextPass();
   }
 

@@ -73,6 +73,8 @@ export interface Origin {
   watch?(lookAgain: LookAgain): () => void | Promise<void>;
   /** Hears what became of the last snapshot, once it is enforced. */
   report?(outcome: Outcome): Promise<void>;
+  /** Removes the data that it wrote out and that `dataRoot`, the one in force, has not held for this long. */
+  sweep?(dataRoot: string, graceMs: number): Promise<void>;
 }
 
 export function byPlace(a: Place, b: Place): number {

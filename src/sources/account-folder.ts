@@ -1,4 +1,4 @@
-import { type BigIntStats, lstatSync, realpathSync } from 'node:fs';
+import { type BigIntStats, lstatSync, readlinkSync, realpathSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { errorCode } from '../common/errors.js';
 import { SourceError } from './source.js';
@@ -37,6 +37,17 @@ export function leavesFolder(name: string): SourceError {
   );
 }
 
+/**
+ * The root that really holds an account's directory. The roots of git's commits share the directories that did not
+ * change, each through a link of one form, which can lead only to the same account's directory in a root beside this.
+ */
+function holderOf(root: string, account: string): string {
+  const path = join(root, account);
+  if (!entryAt(path)?.isSymbolicLink()) return root;
+  const [, holder, name] = /^\.\.\/(account-[0-9a-f]{24})\/([^/]+)$/.exec(readlinkSync(path)) ?? [];
+  return (holder !== undefined && name === account && realPath(join(dirname(root), holder))) || root;
+}
+
 /** One account's directory under a root. Whatever it hands out lies inside it by its real path. */
 export class AccountFolder {
   /** Every directory on the way to something that was found, as it stood when it was first passed. */
@@ -52,7 +63,7 @@ export class AccountFolder {
     if (['', '.', '..'].includes(account) || /[/\\\0]/.test(account)) throw leavesFolder(account);
     const realRoot = realPath(root);
     if (realRoot === undefined) return undefined;
-    const folder = new AccountFolder(join(realRoot, account));
+    const folder = new AccountFolder(join(holderOf(realRoot, account), account));
     const stats = folder.directories.get(folder.path);
     if (stats?.isSymbolicLink()) {
       throw new SourceError(

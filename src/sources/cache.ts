@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { existsSync, readFileSync, rmSync } from 'node:fs';
-import { mkdir, readdir, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, rename, rm, rmdir, stat, utimes, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { LRUCache } from 'lru-cache';
 import { errorCode } from '../common/errors.js';
@@ -12,7 +12,8 @@ const MANIFEST = 'manifest.json';
 const RETIRED = 'retired';
 const WORK = 'work-';
 const HEARTBEAT_MS = 30_000;
-const ABANDONED_MS = 20 * HEARTBEAT_MS;
+const ABANDONED_MS = 4 * HEARTBEAT_MS;
+const SOURCE_FOLDER = /^[0-9a-f]{32}$/;
 
 export function digest(value: unknown): string {
   return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 32);
@@ -105,7 +106,7 @@ export class Cache {
         await discard(target);
         await rename(folder, target);
       }
-      await this.sweep(this.folderOf(source), version);
+      await this.retireAllBut(version, this.folderOf(source));
       return manifest;
     } finally {
       clearInterval(heartbeat);
@@ -113,28 +114,47 @@ export class Cache {
     }
   }
 
+  /** Removes every other source at once. */
   async retain(sources: readonly Source[]): Promise<void> {
     const kept = new Set(sources.map((source) => this.folderOf(source)));
     for (const name of await namesIn(this.directory)) {
       const folder = join(this.directory, name);
-      if (kept.has(folder)) await this.sweep(folder);
-      else if (/^[0-9a-f]{32}$/.test(name)) await discard(folder);
-      else if (name.startsWith(WORK)) await rm(folder, { recursive: true, force: true });
+      if (SOURCE_FOLDER.test(name) && !kept.has(folder)) await discard(folder);
     }
   }
 
-  /** Removes what is past its grace or was left by a crash, and starts the grace of every version but `current`. */
-  private async sweep(sourceFolder: string, current?: string): Promise<void> {
+  /**
+   * Retires every version that no query would now be given. `currentOf` names the one that it would, if any. A source
+   * that is not listed gets its grace too, since it may belong to a change that is about to be committed.
+   */
+  async sweep(sources: readonly Source[], currentOf: (source: Source) => Promise<string | undefined>): Promise<void> {
+    const byFolder = new Map(sources.map((source) => [this.folderOf(source), source]));
+    for (const name of await namesIn(this.directory)) {
+      const folder = join(this.directory, name);
+      if (name.startsWith(WORK)) await this.removeIfAbandoned(folder);
+      if (!SOURCE_FOLDER.test(name)) continue;
+      const source = byFolder.get(folder);
+      await this.retireAllBut(source && (await currentOf(source)), folder);
+      await rmdir(folder).catch(() => {}); // only if it is empty
+    }
+  }
+
+  /** Starts the grace of every other version, and removes those that are past it, and what a crash left. */
+  private async retireAllBut(current: string | undefined, sourceFolder: string): Promise<void> {
     for (const name of await namesIn(sourceFolder)) {
       const folder = join(sourceFolder, name);
       if (name === current) continue;
       if (name.startsWith(WORK)) {
-        if (((await ageOf(folder)) ?? 0) > ABANDONED_MS) await discard(folder);
+        await this.removeIfAbandoned(folder);
         continue;
       }
       const retiredFor = await ageOf(join(folder, RETIRED));
-      if (retiredFor !== undefined && retiredFor >= this.graceMs) await discard(folder);
-      if (retiredFor === undefined && current !== undefined) await writeFile(join(folder, RETIRED), '').catch(() => {});
+      if (retiredFor === undefined) await writeFile(join(folder, RETIRED), '').catch(() => {});
+      else if (retiredFor >= this.graceMs) await discard(folder);
     }
+  }
+
+  private async removeIfAbandoned(work: string): Promise<void> {
+    if (((await ageOf(work)) ?? 0) > ABANDONED_MS) await discard(work);
   }
 }

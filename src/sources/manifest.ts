@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { Column } from '../common/table.js';
 import { type OpenedSource, SourceError, type SourceReport } from './source.js';
+import { digest } from './cache.js';
 import { identifier, readParquet } from './quote.js';
 
 /** Part of every version's name. Raise it when the same input would now be read differently. */
@@ -45,10 +46,12 @@ export const ROW_ID = identifier(' row');
 export function openedFrom(
   manifest: Manifest,
   folder: string,
-  { origins, fingerprint, isIntact }: Pick<OpenedSource, 'origins' | 'fingerprint'> & { isIntact: () => boolean },
+  { origins, version, isIntact }: { origins: readonly string[]; version: string; isIntact: () => boolean },
 ): OpenedSource {
   if ('fault' in manifest) throw new SourceError(manifest.fault.message, manifest.fault.remedy);
   const { columns, report } = manifest;
+  // A version that is made again has its copy under a new name.
+  const fingerprint = digest([version, 'copy' in manifest && manifest.copy]);
   const common = { columns, report, origins, fingerprint, rowId: ROW_ID };
   if ('paths' in manifest) return { ...common, relation: manifest.relation, files: manifest.paths, isIntact };
   const path = join(folder, manifest.copy);

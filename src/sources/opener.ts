@@ -2,6 +2,7 @@ import { mkdirSync, realpathSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Source } from '../catalog/dataset.js';
 import { CannotRun, messageOf } from '../common/errors.js';
+import type { QueryLimits } from '../common/limits.js';
 import type { FileLocation } from '../resources/data-source.js';
 import { type OpenedSource, SourceError, type SourceOpener } from './source.js';
 import { AccountFolder } from './account-folder.js';
@@ -9,15 +10,24 @@ import { HALF_WRITTEN } from './bytes.js';
 import { Cache, digest } from './cache.js';
 import { ConversionQueue, type ConversionOptions } from './conversion-queue.js';
 import { asSourceError } from './errors.js';
-import { findFiles, isGlob } from './find-files.js';
+import { findFiles, type FoundFile, isGlob } from './find-files.js';
 import { openedFrom, READER_REVISION } from './manifest.js';
 import { postgresRemote, type RemoteOptions, RemoteSources, s3Remote } from './remote/remote-sources.js';
 import { shown } from './shown.js';
 
 export interface SourceOpenerOptions extends ConversionOptions, RemoteOptions {
   readonly cacheDirectory: string;
-  /** How long a replaced copy is kept. It must outlast the longest query. */
+  /** How long a replaced copy is kept. It must outlast the longest query, and by default follows `limits`. */
   readonly graceSeconds?: number | undefined;
+  readonly limits?: Partial<QueryLimits> | undefined;
+}
+
+/** For a command, which cannot know the limits of a server that shares its cache. */
+const DEFAULT_GRACE_SECONDS = 900;
+
+/** A query may wait for its time limit, and then run for as long. */
+function graceSecondsOf({ graceSeconds, limits }: SourceOpenerOptions): number {
+  return graceSeconds ?? (limits?.seconds === undefined ? DEFAULT_GRACE_SECONDS : 2 * limits.seconds);
 }
 
 /** File times move in ticks, so a file must be older than one before its times vouch for its content. */
@@ -37,11 +47,16 @@ function privateDirectory(path: string): string {
 /** Opening a source that has been read before loads no DuckDB: the readers are imported when they are first needed. */
 export function createSourceOpener(options: SourceOpenerOptions): SourceOpener {
   const cacheDirectory = privateDirectory(options.cacheDirectory);
-  const cache = new Cache(cacheDirectory, (options.graceSeconds ?? 900) * 1000);
+  const graceSeconds = graceSecondsOf(options);
+  const cache = new Cache(cacheDirectory, graceSeconds * 1000);
   const conversions = new ConversionQueue(cache, options);
   const remotes = new RemoteSources(cache, conversions, options);
 
-  async function openFiles(source: Source, file: FileLocation, root: string): Promise<OpenedSource> {
+  function look(
+    source: Source,
+    file: FileLocation,
+    root: string,
+  ): { folder: AccountFolder; files: FoundFile[]; version: string } {
     const folder = AccountFolder.open(root, source.account);
     const files = folder ? findFiles(folder, file.path, cacheDirectory) : [];
     if (folder === undefined || files.length === 0) {
@@ -52,6 +67,24 @@ export function createSourceOpener(options: SourceOpenerOptions): SourceOpener {
       );
     }
     const version = digest([READER_REVISION, file, files.map(({ name, path, stamp }) => [name, path, stamp])]);
+    return { folder, files, version };
+  }
+
+  /** The version that a query would be given now without a new reading. */
+  async function currentVersion(source: Source, root: string): Promise<string | undefined> {
+    const { file } = source.location;
+    try {
+      return file ? look(source, file, root).version : await remotes.freshVersion(source);
+    } catch {
+      return undefined;
+    }
+  }
+
+  const sweep: SourceOpener['sweep'] = (sources, root) =>
+    cache.sweep(sources, (source) => currentVersion(source, root));
+
+  async function openFiles(source: Source, file: FileLocation, root: string): Promise<OpenedSource> {
+    const { folder, files, version } = look(source, file, root);
     const manifest =
       cache.use(source, version) ??
       (await conversions.convert(source, version, source.account, async (converter) => {
@@ -67,13 +100,14 @@ export function createSourceOpener(options: SourceOpenerOptions): SourceOpener {
       }));
     return openedFrom(manifest, cache.folderOf(source, version), {
       origins: files.map(({ identity }) => `file:${identity}`),
-      fingerprint: version,
+      version,
       isIntact: () => folder.isIntact(),
     });
   }
 
   return {
     cacheDirectory,
+    graceSeconds,
     async open(source, dataRoot) {
       try {
         const { file, s3, postgres } = source.location;
@@ -85,7 +119,8 @@ export function createSourceOpener(options: SourceOpenerOptions): SourceOpener {
         throw asSourceError(error);
       }
     },
-    retain: (sources) => cache.retain(sources),
+    retain: (sources, root) => cache.retain(sources).then(() => sweep(sources, root)),
+    sweep,
     close: () => conversions.close(),
   };
 }

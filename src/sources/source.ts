@@ -14,7 +14,7 @@ export interface OpenedSource {
   readonly files: readonly string[];
   /** Identifies each underlying file or table. Two sources that share an entry read the same data. */
   readonly origins: readonly string[];
-  /** Changes whenever the data may have. */
+  /** Changes whenever the data or `relation` may have. */
   readonly fingerprint: string;
   readonly report: SourceReport;
   /**
@@ -61,9 +61,13 @@ export class SourceError extends Error {
 export interface SourceOpener {
   /** Where converted copies are kept. */
   readonly cacheDirectory: string;
+  /** How long data that was replaced or deleted stays on disk for the queries that are reading it. */
+  readonly graceSeconds: number;
   /** Looks at the data anew on every call, cheaply when nothing changed. Throws `SourceError`. */
   open(source: Source, dataRoot: string): Promise<OpenedSource>;
-  /** Drops the copies of every source but these. */
+  /** Drops the copies of every source but these at once, and sweeps. */
   retain(sources: readonly Source[], dataRoot: string): Promise<void>;
+  /** Starts the grace of each copy whose data has changed or gone, and drops those that are past it. It reads no data. */
+  sweep(sources: readonly Source[], dataRoot: string): Promise<void>;
   close(): Promise<void>;
 }

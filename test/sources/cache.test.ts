@@ -65,9 +65,36 @@ describe('the cache of converted files', () => {
     expect(readdirSync(data.cacheDirectory)).to.deep.equal([]);
   });
 
-  it('makes a lost copy again', async () => {
+  it('drops the copy of a file that is gone or changed, but never one in use or within its grace', async () => {
+    start({ graceSeconds: 0 });
+    const sweep = async (source = data.source('people.csv')) => {
+      for (const _ of ['retires', 'removes']) await data.opener.sweep([source], data.root);
+    };
+    const first = await data.load('a\n1\n');
+    await sweep();
+    expect(existsSync(first.files[0])).to.equal(true);
+    data.write('people.csv', 'a\n2\n');
+    await sweep();
+    expect(existsSync(first.files[0])).to.equal(false);
+    await data.open('people.csv');
+    await sweep(data.source('../outside.csv'));
+    expect(readdirSync(data.cacheDirectory)).to.deep.equal([]);
+
+    await data.remove();
+    start({ limits: { seconds: 3600 } });
+    const running = await data.load('a\n1\n');
+    rmSync(data.path('people.csv'));
+    await sweep();
+    expect([data.opener.graceSeconds, existsSync(running.files[0])]).to.deep.equal([7200, true]);
+  });
+
+  it('makes a lost copy again, under another fingerprint', async () => {
     start();
-    rmSync((await data.load('a\n1\n')).files[0]!);
+    const lost = await data.load('a\n1\n');
+    rmSync(data.cacheDirectory, { recursive: true });
+    const remade = await data.open('people.csv');
+    expect(remade.fingerprint).to.not.equal(lost.fingerprint);
+    rmSync(remade.files[0]!);
     expect((await contentsOf(await data.open('people.csv'))).rows).to.deep.equal([['1']]);
   });
 

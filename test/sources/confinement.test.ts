@@ -58,6 +58,23 @@ describe("a source stays inside its account's directory", () => {
     expect((await faultOf(data.open('theirs.csv'))).message).to.contain('symbolic link');
   });
 
+  it("follows the link of a git root only to a real directory of the account's own name", async () => {
+    const holder = `account-${'0'.repeat(24)}`;
+    renameSync(data.root, join(data.folder, holder));
+    mkdirSync(data.root);
+    const linkTo = (account: string) => {
+      rmSync(join(data.root, 'acme'), { force: true });
+      symlinkSync(`../${holder}/${account}`, join(data.root, 'acme'));
+    };
+    linkTo('acme-rival');
+    expect((await faultOf(data.open('theirs.csv'))).message).to.contain('symbolic link');
+    linkTo('acme');
+    expect(await rowsOf('mine.csv')).to.deep.equal([['acme']]);
+    rmSync(join(data.folder, holder, 'acme'), { recursive: true });
+    symlinkSync('acme-rival', join(data.folder, holder, 'acme'));
+    expect((await faultOf(data.open('theirs.csv'))).message).to.contain('symbolic link');
+  });
+
   it("refuses the cache, where that lies in the account's directory", async () => {
     const inner = new DataRoot({ cacheDirectory: data.path('cache') });
     const fault = await faultOf(inner.opener.open(data.source('**/*.parquet'), data.root)).finally(() =>

@@ -54,6 +54,7 @@ export class Mirror {
   async fetch(wanted: string): Promise<string> {
     const { address, patience } = this.remote;
     await this.create(wanted.length === 40 ? 'sha1' : 'sha256');
+    const before = await this.held().catch(() => undefined);
     const options = ['--quiet', '--no-tags', '--no-recurse-submodules', '--no-write-fetch-head'];
     for (let attempt = 0; attempt < MAX_FETCHES; attempt++) {
       await rm(join(this.directory, `${TIP}.lock`), { force: true }); // left by a crash
@@ -67,14 +68,26 @@ export class Mirror {
         await this.discard();
         throw error;
       }
-      const fetched = await textOf(this.git(['rev-parse', '--verify', `${TIP}^{commit}`]));
-      if (fetched === wanted || fetched === (wanted = await this.tip())) return fetched;
+      const fetched = await this.held();
+      if (fetched !== wanted && fetched !== (wanted = await this.tip())) continue;
+      if (before !== undefined) await this.dropRewritten(before);
+      return fetched;
     }
     throw new GitFailed('the branch keeps moving');
   }
 
   async discard(): Promise<void> {
     await rm(this.directory, { recursive: true, force: true });
+  }
+
+  private held(): Promise<string> {
+    return textOf(this.git(['rev-parse', '--verify', `${TIP}^{commit}`]));
+  }
+
+  /** History is often rewritten to be rid of data, which git would keep here for weeks. */
+  private async dropRewritten(before: string): Promise<void> {
+    const lost = await textOf(this.git(['rev-list', '--max-count=1', `${TIP}..${before}`]));
+    if (lost !== '') await this.git(['gc', '--quiet', '--force', '--prune=now']);
   }
 
   private async create(format: string): Promise<void> {

@@ -85,8 +85,8 @@ class GitOrigin implements Origin {
     return () => this.stopping.abort();
   }
 
-  async report(): Promise<void> {
-    if (this.last?.dataRoot !== undefined) await this.dataRoots.keepOnly(this.last.dataRoot);
+  sweep(dataRoot: string, graceMs: number): Promise<void> {
+    return this.dataRoots.sweep(dataRoot, graceMs);
   }
 
   private async look(): Promise<string> {

@@ -74,6 +74,7 @@ export function s3Remote(location: S3Location): Remote {
 export class RemoteSources {
   private readonly requireAllowed: ReturnType<typeof hostGuard>;
   private readonly secrets: SecretReader | undefined;
+  private readonly refreshMs: number;
   private readonly failures = new Map<string, { version: string; at: number; error: unknown }>();
 
   constructor(
@@ -82,6 +83,7 @@ export class RemoteSources {
     private readonly options: RemoteOptions,
   ) {
     this.requireAllowed = hostGuard(options.allowedHosts ?? []);
+    this.refreshMs = (options.refreshSeconds ?? DEFAULT_REFRESH_SECONDS) * 1000;
     const { secrets, secretsDirectory } = options;
     this.secrets = secrets ?? (secretsDirectory === undefined ? undefined : secretsInFolder(secretsDirectory));
   }
@@ -96,7 +98,7 @@ export class RemoteSources {
     let version = series + number;
     let manifest = this.cache.read(source, version);
     const age = await this.cache.ageOf(source, version);
-    const refreshMs = (this.options.refreshSeconds ?? DEFAULT_REFRESH_SECONDS) * 1000;
+    const { refreshMs } = this;
     const retryMs = Math.min(refreshMs, RETRY_MS);
     if (manifest && age < ('fault' in manifest ? retryMs : refreshMs)) {
       this.cache.use(source, version);
@@ -109,9 +111,19 @@ export class RemoteSources {
     }
     return openedFrom(manifest, this.cache.folderOf(source, version), {
       origins: 'report' in manifest ? manifest.report.inputs.map(remote.origin) : [],
-      fingerprint: digest([version.slice(series.length), 'copy' in manifest && manifest.copy]),
+      version: version.slice(series.length),
       isIntact: () => true,
     });
+  }
+
+  /** The newest copy, unless it is too old to be served. Its server may have deleted the data since. */
+  async freshVersion(source: Source): Promise<string | undefined> {
+    let newest = { version: undefined as string | undefined, age: this.refreshMs };
+    for (const version of await this.cache.versionsOf(source)) {
+      const age = await this.cache.ageOf(source, version);
+      if (age < newest.age) newest = { version, age };
+    }
+    return newest.version;
   }
 
   private async unlessFailing(
