@@ -69,16 +69,17 @@ export function identifierParts(argument: Expression, options: Pick<BindOptions,
   throw unsupported('IDENTIFIER of anything but a name', argument.at, hint);
 }
 
-/** The name that an expression is, written bare or through IDENTIFIER. */
+/** The name that an expression is, written bare or through IDENTIFIER, whose first of two arguments is a qualifier. */
 export function nameOf(
   expression: Expression,
   options: Pick<BindOptions, 'parameters'>,
 ): { parts: readonly string[]; at: number } | undefined {
   if (expression.kind === 'name') return expression;
   if (expression.kind !== 'call' || expression.name !== 'identifier') return undefined;
-  const [argument, ...others] = expression.args;
-  const isPlain = !expression.over && !expression.filter && !expression.distinct && expression.order.length === 0;
-  return argument && others.length === 0 && isPlain
-    ? { parts: identifierParts(argument, options), at: argument.at }
-    : undefined;
+  const { args, over, filter, distinct, order } = expression;
+  const [first, second] = args;
+  if (!first || args.length > 2 || over || filter || distinct || order.length > 0) return undefined;
+  if (!second) return { parts: identifierParts(first, options), at: first.at };
+  const qualifier = nameOf(first, options);
+  return qualifier && { parts: [...qualifier.parts, ...identifierParts(second, options)], at: qualifier.at };
 }

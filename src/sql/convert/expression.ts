@@ -68,6 +68,15 @@ function functionName(node: Node): string {
   return name;
 }
 
+/** `p.IDENTIFIER(x)` becomes `IDENTIFIER(p, x)`, which is how the parser itself reads `IDENTIFIER(p).IDENTIFIER(x)`. */
+function nameAndArguments(node: Node): Pick<Call, 'name' | 'args'> {
+  const parts = [node.text('catalog'), node.text('schema')].filter(Boolean);
+  if (node.text('function_name').toLowerCase() !== 'identifier' || parts.length === 0) {
+    return { name: functionName(node), args: convertAll(node, 'children') };
+  }
+  return { name: 'identifier', args: [{ kind: 'name', at: node.at, parts }, ...convertAll(node, 'children')] };
+}
+
 function convertFunction(node: Node): Call {
   node.flag('is_operator');
   const orderBys = node.part('order_bys');
@@ -75,8 +84,7 @@ function convertFunction(node: Node): Call {
   return {
     kind: 'call',
     at: node.at,
-    name: functionName(node),
-    args: convertAll(node, 'children'),
+    ...nameAndArguments(node),
     distinct: node.flag('distinct'),
     filter: node.optional('filter', convertExpression),
     order: orderBys.done(convertOrder(orderBys, 'orders')),
@@ -127,6 +135,12 @@ function convertCast(node: Node): Expression {
 function convertOperator(node: Node, args: readonly Expression[]): Expression {
   const { at } = node;
   const type = node.text('type');
+  const [table, field] = args;
+  if (type === 'STRUCT_EXTRACT' && table?.kind === 'call' && table.name === 'identifier' && field?.kind === 'literal') {
+    // `IDENTIFIER(p).x` becomes `IDENTIFIER(IDENTIFIER(p), '"x"')`.
+    const column = { ...field, text: `"${field.text.replaceAll('"', '""')}"` };
+    return { kind: 'call', at: table.at, name: 'identifier', args: [table, column], distinct: false, order: [] };
+  }
   const name = OPERATOR_CALLS.get(type);
   if (name !== undefined) return { kind: 'call', at, name, args, distinct: false, order: [] };
   if (type !== 'COMPARE_NOT_IN') return { kind: 'operator', at, name: node.choice('type', OPERATORS), args };

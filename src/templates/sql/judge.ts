@@ -37,17 +37,27 @@ function isInUsing(tokens: readonly Token[], index: number): boolean {
   return keywordOf(tokens[at - 1]) === '(' && keywordOf(tokens[at - 2]) === 'using';
 }
 
+/** The first token of the part of a name that holds, or ends with, this token: a word, or `IDENTIFIER(x)`. */
+function startOfPart(tokens: readonly Token[], index: number): number {
+  const argument = keywordOf(tokens[index]) === ')' ? index - 1 : index;
+  const isBound = keywordOf(tokens[argument - 1]) === '(' && keywordOf(tokens[argument - 2]) === 'identifier';
+  return isBound ? argument - 2 : index;
+}
+
+/** A name is placed at its first part, which the template may have written before the span. */
+function startOfName(tokens: readonly Token[], index: number): number {
+  let first = startOfPart(tokens, keywordOf(tokens[index]) === '.' ? index - 1 : index);
+  while (keywordOf(tokens[first - 1]) === '.') first = startOfPart(tokens, first - 2);
+  return first;
+}
+
 /** The places where the span reads columns. Throws where it seems to name one and the binder read none there. */
 function usesIn(span: JudgedSpan, tokens: readonly Token[], query: BoundQuery, budget: RenderLimit): NameUse[] {
   let first = tokenAt(tokens, span.start);
   const inside = tokens.slice(first, tokenAt(tokens, span.end) + 1).filter(({ start }) => start < span.end);
   budget.spend((inside.length + query.uses.length) / 20);
   if (inside.length === 0) return [];
-  // A qualified name is placed at its first part, which the template may have written before the span.
-  if (keywordOf(tokens[first]) === '.') first--;
-  while (keywordOf(tokens[first - 1]) === '.') first -= 2;
-  // A bound name is placed at its IDENTIFIER.
-  if (keywordOf(tokens[first - 1]) === '(' && keywordOf(tokens[first - 2]) === 'identifier') first -= 2;
+  first = startOfName(tokens, first);
   const start = tokens[first]?.start ?? 0;
   let uses = query.uses.filter(({ at }) => at >= start && at < span.end);
   if (isInUsing(tokens, first)) {
