@@ -1,52 +1,120 @@
-import type { Access } from '../catalog/access.js';
-import type { StagedJob } from '../engines/duckdb/engine.js';
-import type { Enforced } from '../policies/enforce.js';
-import type { GovernedView } from '../policies/governed-view.js';
-import type { ParameterValue } from '../sql/parameters.js';
-import type { Target } from './namespace.js';
+import { assertDefined } from '../common/errors.js';
+import type { QueryLimits } from '../common/limits.js';
+import { Refusal } from '../common/refusal.js';
+import { printOver, stagedSqlFor } from '../engines/dialect.js';
+import type { QueryEngine } from '../engines/engine.js';
+import type { CutOffs } from '../policies/aggregation/staged/settle.js';
+import { staged } from '../policies/aggregation/staged/staged.js';
+import { enforce } from '../policies/enforce.js';
+import { checkJoinKeys } from '../policies/join-keys.js';
+import { bind, type BoundQuery } from '../sql/bind/bind.js';
+import { tableName } from '../sql/bind/from.js';
+import { parse } from '../sql/parse.js';
+import { Lineage } from '../sql/plan/lineage.js';
+import type { Scan, View } from '../sql/plan/plan.js';
+import { scansOf } from '../sql/plan/walk.js';
+import type { Statement } from '../sql/syntax.js';
+import { inferTypes } from '../sql/types/infer.js';
+import { freeformNamespace, keyOf, participationNamed, type Target } from './namespace.js';
+import type { Submission } from './submission.js';
+import type { Compiled, Host, Task, ViewFacts } from './task.js';
 
-/** Free-form SQL, or an analysis spec that is not yet validated. */
-export type Asked =
-  | { readonly kind: 'query'; readonly sql: string; readonly parameters: ReadonlyMap<string, ParameterValue> }
-  | { readonly kind: 'run'; readonly spec: unknown };
+type Views = Map<View, ViewFacts & { readonly target: Target }>;
 
-/** One request to compile. It is plain data, so that another process can take it. */
-export interface Task {
-  readonly access: Access;
-  /** The current collaboration, by its local name. */
-  readonly collaboration: string | undefined;
-  readonly asked: Asked;
-  /** How long it was as sent. */
-  readonly characters: number;
+/** The binder does no I/O, so whatever the text could mean is opened first. A failure waits until it matters. */
+async function openNamed(
+  { tables }: Statement,
+  submission: Submission,
+  host: Host,
+): Promise<Map<string, ViewFacts | Refusal>> {
+  const opened = new Map<string, ViewFacts | Refusal>();
+  const tried = new Set<string>();
+  for (const table of tables) {
+    let target: Target | undefined;
+    try {
+      const parts = tableName(table, submission);
+      if (tried.has(parts.join('.'))) continue;
+      tried.add(parts.join('.'));
+      target = submission.namespace(parts, table.at);
+      if (!opened.has(keyOf(target))) opened.set(keyOf(target), await host.open(target));
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      if (target) opened.set(keyOf(target), error);
+    }
+  }
+  return opened;
 }
 
-/** All that compiling learns of a view. */
-export interface ViewFacts {
-  readonly view: GovernedView;
-  /** What the engine calls it. */
-  readonly name: string;
-  readonly sourceRows: number;
-}
+/**
+ * Renders, parses, binds, enforces and prints. It reads no data, and every "no" is a `Refusal`. Of the engine it takes
+ * only the parser, the dialect and the types of constants.
+ */
+export class Compiler {
+  constructor(
+    private readonly engine: QueryEngine,
+    private readonly limits: QueryLimits,
+    private readonly cutOffs: CutOffs,
+  ) {}
 
-export interface Host {
-  readonly signal: AbortSignal;
-  /** Throws the refusal for a dataset that cannot be read. */
-  open(target: Target): Promise<ViewFacts>;
-  /** Hears once of each view that the query names, so that a refused query can be audited too. */
-  meet(target: Target): void;
-}
+  async compile(task: Task, host: Host): Promise<Compiled> {
+    const { engine, limits, cutOffs } = this;
+    const submission = await this.submit(task, host.signal);
+    const { query, views } = await this.bind(submission, task, host);
+    submission.check?.(query, (view) => assertDefined(views.get(view), 'a view').target);
+    const { notices, nullified, deferrals, stageable, ...relation } = await enforce(
+      query,
+      engine.prober(host.signal),
+      limits,
+    );
+    const isLarge = ({ view }: Scan): boolean => (views.get(view)?.sourceRows ?? 0) > cutOffs.exactRows;
+    const large = stageable.filter(({ step }) => scansOf(step).some(isLarge));
+    const stagedSql =
+      large.length > 0 ? stagedSqlFor(engine.dialect, staged(relation, large, cutOffs), views) : undefined;
+    return {
+      sql: printOver(engine.dialect, relation, views),
+      stagedSql,
+      names: query.names,
+      notices,
+      nullified,
+      deferrals,
+    };
+  }
 
-/** A request that has passed every check. It reads the views that its host has met. */
-export interface Compiled extends Pick<Enforced, 'notices' | 'nullified' | 'deferrals'> {
-  readonly sql: string;
-  /** A faster way to the same rows, where there is one. */
-  readonly stagedSql: StagedJob['sql'] | undefined;
-  readonly names: readonly string[];
-}
-
-/** Renders, parses, binds, enforces and prints. It reads no data, and every "no" is a `Refusal`. */
-export interface Compiler {
-  compile(task: Task, host: Host): Promise<Compiled>;
   /** Looks for the cause of an engine's failure in the query's types, and throws it. */
-  diagnose(task: Task, host: Host): Promise<void>;
+  async diagnose(task: Task, host: Host): Promise<void> {
+    const { query } = await this.bind(await this.submit(task, host.signal), task, host);
+    const types = await inferTypes(query.plan, this.engine.prober(host.signal), query.ids, this.limits);
+    checkJoinKeys(query.plan, new Lineage(query.plan), types);
+  }
+
+  private async submit({ access, collaboration, asked }: Task, signal: AbortSignal): Promise<Submission> {
+    const participation = collaboration === undefined ? undefined : participationNamed(access, collaboration);
+    if (asked.kind === 'query') return { ...asked, namespace: freeformNamespace(access, participation) };
+    const { submitRun } = await import('./template-run.js');
+    const context = { account: access.account, grammar: this.engine, limits: this.limits, signal };
+    return submitRun(asked.spec, { ...context, participation: assertDefined(participation, 'the collaboration') });
+  }
+
+  private async bind(
+    submission: Submission,
+    { access }: Task,
+    host: Host,
+  ): Promise<{ query: BoundQuery; views: Views }> {
+    const { engine, limits } = this;
+    const statement = await parse(submission.sql, engine, limits);
+    const opened = await openNamed(statement, submission, host);
+    const views: Views = new Map();
+    const met = new Set<string>();
+    const viewNamed = (parts: readonly string[], at: number): View => {
+      const target = submission.namespace(parts, at);
+      if (!met.has(keyOf(target))) host.meet(target);
+      met.add(keyOf(target));
+      const facts = assertDefined(opened.get(keyOf(target)), 'an opened view');
+      if (facts instanceof Refusal) throw facts;
+      views.set(facts.view, { ...facts, target });
+      return facts.view;
+    };
+    const query = bind(statement, { account: access.account, parameters: submission.parameters, limits, viewNamed });
+    return { query, views };
+  }
 }

@@ -23,7 +23,7 @@ export async function applySnapshot(snapshot: Snapshot, options: ApplyOptions): 
   );
   let dropping: Promise<void> | undefined;
   const dropViews = async (): Promise<void> => (dropping ??= options.sources?.retain(kept, options.dataRoot));
-  const teardowns = await finishTeardowns(options.store, { cancelQueries: () => Promise.resolve(), dropViews });
+  const teardowns = await finishTeardowns(options.store, { dropViews });
   if (teardowns.length === 0) await dropViews();
   const clean =
     snapshot.problems.every(({ severity }) => severity !== 'error') &&

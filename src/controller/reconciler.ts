@@ -72,8 +72,7 @@ export class Reconciler {
     onEnforced();
     this.eventLog.reconciled(reconciled);
 
-    // Each running query watches the store for the end of its own access, in whichever process it runs.
-    const steps = { cancelQueries: () => Promise.resolve(), dropViews: () => this.tidy() };
+    const steps = { dropViews: () => this.tidy() };
     await this.tidy();
     const teardowns = await finishTeardowns(store, steps);
     this.eventLog.tornDown(teardowns);

@@ -3,11 +3,11 @@ import { withTimeout } from '../common/async.js';
 import { messageOf } from '../common/errors.js';
 import type { Store } from '../store/store.js';
 
-/** The work of each phase. A crash can make either run twice. */
+/**
+ * The work of `LOCAL_DROP_PENDING`, which a crash can make run twice. `LEAVING` and `DROPPING` have none: access ended with
+ * the commit that began them, and each running query sees that for itself, in whichever process it runs.
+ */
 export interface TeardownSteps {
-  /** In `LEAVING` and `DROPPING`. */
-  cancelQueries(memberStatus: MemberStatus): Promise<void>;
-  /** In `LOCAL_DROP_PENDING`. */
   dropViews(memberStatus: MemberStatus): Promise<void>;
 }
 
@@ -42,12 +42,11 @@ export async function finishTeardowns(
     let memberStatus = first;
     try {
       for (let phase = nextPhase(memberStatus); phase; phase = nextPhase(memberStatus)) {
-        const step =
-          memberStatus.phase === 'LOCAL_DROP_PENDING'
-            ? steps.dropViews(memberStatus)
-            : steps.cancelQueries(memberStatus);
-        const done = step.then(() => true);
-        if (!(await withTimeout(done, patience))) return { passed, stuck: `it did not finish in ${patience / 1000} s` };
+        if (memberStatus.phase === 'LOCAL_DROP_PENDING') {
+          const done = steps.dropViews(memberStatus).then(() => true);
+          if (!(await withTimeout(done, patience)))
+            return { passed, stuck: `it did not finish in ${patience / 1000} s` };
+        }
         const next = { ...memberStatus, phase, since: new Date().toISOString() };
         if (!(await advance(memberStatus, next))) break;
         memberStatus = next;

@@ -1,28 +1,24 @@
 import { randomUUID } from 'node:crypto';
 import type { Access, AccessReader, Participation } from '../catalog/access.js';
+import { assertDefined } from '../common/errors.js';
 import type { QueryLimits } from '../common/limits.js';
 import { Refusal } from '../common/refusal.js';
-import type { Column, Row, TableStream } from '../common/table.js';
-import type { Engine } from '../engines/duckdb/engine.js';
-import { EngineFailure, type Execution } from '../engines/duckdb/execution.js';
+import type { Row, TableStream } from '../common/table.js';
+import { EngineFailure } from '../engines/executor.js';
 import { tooDeep } from '../sql/refusals.js';
 import type { AuditEnd, AuditStart, AuditWriter } from '../store/audit-log.js';
 import type { Caller } from './analyses.js';
 import { auditedDataset } from './audited-datasets.js';
 import { Batches } from './batches.js';
-import type { Asked, Task } from '../compiler/compiler.js';
-import { participationNamed, type Target } from '../compiler/namespace.js';
-import type { Planned, Planner, Planning } from './planner.js';
-import type { Spare, Spares } from './spares.js';
-import { unavailable } from './view-layer.js';
+import type { Asked, Task } from '../compiler/task.js';
+import { keyOf, participationNamed, type Target } from '../compiler/namespace.js';
+import { outOfMemory, type Processor, type RunningQuery } from './processor.js';
 import { Watchdog } from './watchdog.js';
 
 export interface Services {
   readonly access: AccessReader;
   readonly audit: AuditWriter;
-  readonly engine: Engine;
-  readonly spares: Spares | undefined;
-  readonly planner: Planner;
+  readonly processor: Processor;
   readonly limits: QueryLimits;
   /** Tells the operator of a failure that the caller hears of only by its audit id. */
   readonly onFailure: (auditId: string, error: unknown) => void;
@@ -38,10 +34,11 @@ export class Attempt {
   private readonly id = randomUUID();
   private readonly startedAt = new Date();
   private readonly watchdog: Watchdog;
-  private readonly planning: Planning;
+  /** The views that the query names, as far as it was compiled. */
+  private readonly met = new Map<string, Target>();
   private participation: Participation | undefined;
-  private spare: Spare | undefined;
-  private logged = false;
+  /** The writing of the entry that says that the query starts. */
+  private logging: Promise<void> | undefined;
   private rows = 0;
 
   constructor(
@@ -51,92 +48,62 @@ export class Attempt {
     private readonly access: Access,
   ) {
     this.watchdog = new Watchdog(caller.signal, services.limits);
-    this.planning = { signal: this.watchdog.signal, met: new Map<string, Target>() };
   }
 
-  /** Checks the request as `run` would, and reads no row. */
-  async check(): Promise<{ planned: Planned; columns: Column[] }> {
+  /** Has the processor check the request. That reads no row, so it is not logged. */
+  async check<T>(work: (task: Task, signal: AbortSignal) => Promise<T>): Promise<T> {
     try {
-      const planned = await this.plan();
-      const types = await this.withMemory((engine) => engine.typesOf(planned.job, this.watchdog.signal));
-      return { planned, columns: columnsOf(planned, types) };
+      return await work(this.task(), this.watchdog.signal);
     } catch (error) {
-      throw await this.refusalFor(error);
+      throw this.refusalFor(error);
     } finally {
-      this.letGo();
+      this.watchdog.stop();
     }
   }
 
   async run(): Promise<TableStream> {
-    let execution: Execution | undefined;
+    const { processor, onFailure } = this.services;
+    let running: RunningQuery | undefined;
     try {
-      const planned = await this.plan();
-      await this.log();
-      const template = this.request.asked.kind === 'run' ? this.request.text : undefined;
-      await this.watchdog.watch(this.services.access, this.access, [...this.planning.met.values()], template);
-      execution = await this.withMemory((engine) => this.execute(engine, planned));
-      const batches = await this.stream(execution, planned);
-      return {
-        columns: columnsOf(planned, execution.types),
-        notices: planned.notices,
-        revision: this.access.revision,
-        batches,
-      };
+      running = await processor.run(this.task(), {
+        signal: this.watchdog.signal,
+        meet: (target) => void this.met.set(keyOf(target), target),
+        admit: () => this.admit(),
+        warn: (error) => onFailure(this.id, error),
+      });
+      const { columns, notices } = running;
+      return { columns, notices, revision: this.access.revision, batches: await this.stream(running) };
     } catch (error) {
-      execution?.close();
+      running?.close(false);
       throw await this.fail(error);
     }
   }
 
-  private get task(): Task {
-    const { asked, text, arguments: given } = this.request;
-    const characters = text.length + (given?.length ?? 0);
-    return { access: this.access, collaboration: this.participation?.localName, asked, characters };
-  }
-
-  private async plan(): Promise<Planned> {
+  private task(): Task {
     const { collaboration } = this.caller;
     this.participation = collaboration === undefined ? undefined : participationNamed(this.access, collaboration);
-    return this.services.planner.plan(this.task, this.planning);
+    return { access: this.access, collaboration: this.participation?.localName, asked: this.request.asked };
   }
 
-  private async withMemory<T>(work: (engine: Engine) => Promise<T>): Promise<T> {
-    const { engine, spares } = this.services;
-    try {
-      return await work(engine);
-    } catch (error) {
-      if (!spares || !(error instanceof EngineFailure && error.isOutOfMemory)) throw error;
-      this.spare = await spares.take(this.access.account, this.watchdog.signal);
-      return work(this.spare.engine);
-    }
-  }
-
-  /** Which stages run depends on the data, so their failure must not show: the single statement takes over. */
-  private async execute(engine: Engine, { job, stagedJob }: Planned): Promise<Execution> {
-    const { onFailure } = this.services;
-    try {
-      if (stagedJob) return await engine.execute(stagedJob, this.watchdog.signal);
-    } catch (error) {
-      if (!(error instanceof EngineFailure)) throw error;
-      onFailure(this.id, error);
-    }
-    return engine.execute(job, this.watchdog.signal);
+  private async admit(): Promise<void> {
+    await (this.logging = this.log());
+    const template = this.request.asked.kind === 'run' ? this.request.text : undefined;
+    await this.watchdog.watch(this.services.access, this.access, [...this.met.values()], template);
   }
 
   /** The first batch is read here, so that most failures are refusals and not broken streams. */
-  private async stream(execution: Execution, planned: Planned): Promise<AsyncIterable<Row[]>> {
-    const read = (): Promise<Row[] | undefined> => this.next(execution, planned);
+  private async stream(running: RunningQuery): Promise<AsyncIterable<Row[]>> {
+    await assertDefined(this.logging, 'an audit entry');
+    const read = (): Promise<Row[] | undefined> => this.next(running);
     return new Batches(await read(), read, this.watchdog.signal, async (error) => {
-      execution.close(error === undefined);
+      running.close(error === undefined);
       if (error !== undefined) throw await this.fail(error);
       await this.finish('OK');
     });
   }
 
-  private async next(execution: Execution, { views }: Planned): Promise<Row[] | undefined> {
-    const batch = await execution.next();
-    const swapped = views.find(({ source }) => !source.isIntact());
-    if (swapped) throw unavailable(swapped.target);
+  private async next(running: RunningQuery): Promise<Row[] | undefined> {
+    const batch = await running.next();
     const { resultRows } = this.services.limits;
     if (this.rows + (batch?.length ?? 0) > resultRows) {
       throw new Refusal(
@@ -152,7 +119,7 @@ export class Attempt {
   private async log(end?: AuditEnd): Promise<void> {
     const { account, protocol } = this.caller;
     const { asked, text, arguments: given } = this.request;
-    const targets = [...this.planning.met.values()];
+    const targets = [...this.met.values()];
     const start: AuditStart = {
       ...{
         id: this.id,
@@ -169,7 +136,6 @@ export class Attempt {
     };
     try {
       await this.services.audit.begin(start, end);
-      this.logged = true;
     } catch (error) {
       this.services.onFailure(this.id, error);
       throw new Refusal(
@@ -182,53 +148,41 @@ export class Attempt {
 
   /** The entry that says that the query ran is already durable, so a failure to complete it stops nothing. */
   private async finish(outcome: AuditEnd['outcome']): Promise<void> {
-    this.letGo();
+    this.watchdog.stop();
+    // A query can end while its entry is still being written.
+    const isLogged = await this.logging?.then(
+      () => true,
+      () => false,
+    );
     const end = { outcome, rows: this.rows, milliseconds: Date.now() - this.startedAt.getTime() };
-    const written = this.logged ? this.services.audit.finish(this.id, end) : this.log(end);
+    const written = isLogged ? this.services.audit.finish(this.id, end) : this.log(end);
     await written.catch((error: unknown) => error instanceof Refusal || this.services.onFailure(this.id, error));
   }
 
-  private letGo(): void {
-    this.watchdog.stop();
-    this.spare?.release();
-  }
-
   private async fail(error: unknown): Promise<Refusal> {
-    const refusal = await this.refusalFor(error);
+    const refusal = this.refusalFor(error);
     await this.finish(refusal.code);
     return refusal;
   }
 
   /** Whatever went wrong, as something that the caller may be told. */
-  private async refusalFor(error: unknown): Promise<Refusal> {
+  private refusalFor(error: unknown): Refusal {
     const { asked } = this.request;
     // A template's SQL is not the caller's text, so a refusal cannot point into it.
     if (error instanceof Refusal) return asked.kind === 'query' ? error.locate(asked.sql) : error;
-    if (error instanceof EngineFailure) {
-      if (error.isTooDeep) return tooDeep(this.services.limits.nesting, undefined);
-      if (error.isOutOfMemory) {
-        return new Refusal(
-          'LIMIT_EXCEEDED',
-          'The query needs more memory than the limit.',
-          'Filter earlier, or join fewer rows.',
-        );
-      }
-      const cause: unknown = await this.services.planner
-        .diagnose(this.task, this.planning)
-        .catch((found: unknown) => found);
-      if (cause instanceof Refusal) return this.refusalFor(cause);
-    }
+    const failure = error instanceof EngineFailure ? error.failure : undefined;
+    if (failure?.reason === 'depth') return tooDeep(this.services.limits.nesting, undefined);
+    if (failure?.reason === 'memory') return outOfMemory();
     this.services.onFailure(this.id, error);
-    if (error instanceof EngineFailure && error.stage === 'planning') {
+    if (failure?.stage === 'planning') {
       const hint =
         'Write it more simply: turn correlated subqueries into joins, and CAST values that are compared to one type.';
       return new Refusal('UNSUPPORTED_SQL', `The engine cannot plan this query (audit id ${this.id}).`, hint);
     }
-    const hint = 'A cast, an overflow or a subquery with several rows may be the cause: try TRY_CAST or TRY(…).';
+    const hint =
+      failure?.reason === 'invalid'
+        ? 'A cast, an overflow or a subquery with several rows may be the cause: try TRY_CAST or TRY(…).'
+        : 'Run it again. If it fails again, give the operator the audit id.';
     return new Refusal('EXECUTION_FAILED', `The query failed while it ran (audit id ${this.id}).`, hint);
   }
-}
-
-function columnsOf({ names }: Planned, types: readonly string[]): Column[] {
-  return names.map((name, index) => ({ name, type: types[index] ?? 'VARCHAR' }));
 }

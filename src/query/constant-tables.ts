@@ -2,11 +2,10 @@ import { assertDefined } from '../common/errors.js';
 import type { QueryLimits } from '../common/limits.js';
 import { Refusal } from '../common/refusal.js';
 import type { Column, Row, Table } from '../common/table.js';
-import { Engine } from '../engines/duckdb/engine.js';
-import { EngineFailure, type Execution } from '../engines/duckdb/execution.js';
+import { EngineFailure, orThrow, type Cursor, type Job, type Outcome } from '../engines/executor.js';
 import { bind } from '../sql/bind/bind.js';
 import type { ParameterValue } from '../sql/parameters.js';
-import { parse } from '../sql/parse.js';
+import { parse, type Grammar } from '../sql/parse.js';
 import type { View } from '../sql/plan/plan.js';
 import { quoteString } from '../sql/dialects/duckdb/expression.js';
 import { print, type Table as PrintedTable } from '../sql/dialects/duckdb/print.js';
@@ -25,6 +24,11 @@ export interface ConstantQuery {
   /** Throws the refusal for a name that means nothing. */
   readonly tableNamed: (parts: readonly string[]) => ConstantTable;
   readonly signal: AbortSignal | undefined;
+}
+
+/** An engine that holds no data: it stores nothing and can open no file. */
+export interface EmptyEngine extends Grammar {
+  execute(job: Pick<Job, 'sql'>): Promise<Outcome<Cursor>>;
 }
 
 const MAX_RESULT_CHARACTERS = 32_000_000;
@@ -46,12 +50,13 @@ function printed({ columns, rows }: ConstantTable): PrintedTable {
 
 /**
  * Answers SQL about small tables that come with each query, such as a client's questions about its views. The SQL passes
- * the same checker as any other. The engine is not the one that holds data: it stores nothing and can open no file.
+ * the same parser and binder as any other.
  */
 export class ConstantTables {
-  private readonly engine = new Engine({ cacheDirectory: undefined, memoryLimit: '256MB', threads: 1 });
-
-  constructor(private readonly limits: QueryLimits) {}
+  constructor(
+    private readonly limits: QueryLimits,
+    private readonly engineFor: (account: string, signal: AbortSignal) => EmptyEngine,
+  ) {}
 
   async query({
     sql,
@@ -60,15 +65,16 @@ export class ConstantTables {
     tableNamed,
     signal,
   }: ConstantQuery): Promise<Pick<Table, 'columns' | 'rows'>> {
-    const { engine, limits } = this;
+    const { limits } = this;
     const watchdog = new Watchdog(signal, limits);
+    const engine = this.engineFor(account, watchdog.signal);
     const tables = new Map<View, ConstantTable>();
     const viewNamed = (parts: readonly string[]): View => {
       const table = tableNamed(parts);
       tables.set(table, table);
       return table;
     };
-    let execution: Execution | undefined;
+    let cursor: Cursor | undefined;
     try {
       const query = bind(await parse(sql, engine, limits), { account, parameters, limits, viewNamed });
       let size = 0;
@@ -77,30 +83,26 @@ export class ConstantTables {
         if ((size += table.sql.length) > MAX_RESULT_CHARACTERS / 4) throw tooMuch('reads more tables');
         return table;
       });
-      execution = await engine.execute({ sql: text, views: [] }, watchdog.signal);
-      const { types } = execution;
+      cursor = orThrow(await engine.execute({ sql: text }));
+      const { types } = cursor;
       const columns = query.names.map((name, index): Column => ({ name, type: types[index] ?? 'VARCHAR' }));
-      return { columns, rows: await this.rowsOf(execution) };
+      return { columns, rows: await this.rowsOf(cursor) };
     } catch (error) {
       if (!(error instanceof EngineFailure)) throw error;
-      if (error.isOutOfMemory) throw tooMuch('needs more memory');
+      if (error.failure.reason === 'memory') throw tooMuch('needs more memory');
       // The engine has seen only the caller's own text and tables, so its words are safe to pass on.
       const message = `The catalog query failed: ${error.message.split('\n', 1)[0]?.slice(0, 200)}`;
       throw new Refusal('EXECUTION_FAILED', message, 'Write it more simply, or ask information_schema.');
     } finally {
-      execution?.close();
+      cursor?.close();
       watchdog.stop();
     }
   }
 
-  close(): Promise<void> {
-    return this.engine.close();
-  }
-
-  private async rowsOf(execution: Execution): Promise<Row[]> {
+  private async rowsOf(cursor: Cursor): Promise<Row[]> {
     const rows: Row[] = [];
     let size = 0;
-    for (let batch = await execution.next(); batch; batch = await execution.next()) {
+    for (let batch = orThrow(await cursor.next()); batch; batch = orThrow(await cursor.next())) {
       rows.push(...batch);
       size += JSON.stringify(batch).length;
       if (rows.length > this.limits.resultRows || size > MAX_RESULT_CHARACTERS) throw tooMuch('gives more rows');

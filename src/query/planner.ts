@@ -1,10 +1,11 @@
 import { LRUCache } from 'lru-cache';
 import type { Access } from '../catalog/access.js';
 import { assertDefined } from '../common/errors.js';
-import type { Job, StagedJob } from '../engines/duckdb/engine.js';
+import type { Job, StagedJob } from '../engines/executor.js';
 import { asJson } from './audited-datasets.js';
-import type { Compiled, Compiler, Host, Task } from '../compiler/compiler.js';
-import { keyOf, type Target } from '../compiler/namespace.js';
+import type { Compiler } from '../compiler/compiler.js';
+import type { Compiled, Host, Task } from '../compiler/task.js';
+import { keyOf } from '../compiler/namespace.js';
 import type { OpenView, ViewLayer } from './view-layer.js';
 
 /** A query that has passed every check, ready to run. */
@@ -15,16 +16,12 @@ export interface Planned extends Omit<Compiled, 'sql' | 'stagedSql'> {
   readonly views: readonly OpenView[];
 }
 
-/** One attempt to plan. `met` gathers the views that the query names, so that a refused one can be audited too. */
-export interface Planning {
-  readonly signal: AbortSignal;
-  readonly met: Map<string, Target>;
-}
+type Planning = Omit<Host, 'open'>;
 
 const PLAN_CACHE_CHARACTERS = 16_000_000;
 
 /** Two queries with one key, under one catalog, have one plan. A template's plan is not kept. */
-function cacheKeyOf({ access, collaboration, asked }: Task): string | undefined {
+export function cacheKeyOf({ access, collaboration, asked }: Task): string | undefined {
   if (asked.kind !== 'query') return undefined;
   const values = [...asked.parameters].map(([name, value]) => [
     name,
@@ -52,8 +49,14 @@ export class Planner {
     const kept = key === undefined ? undefined : await this.recall(key, access, planning);
     if (kept) return kept;
     const opened = new Map<string, OpenView>();
-    const { sql, stagedSql, ...rest } = await this.compiler.compile(task, this.hostFor(access, planning, opened));
-    const views = [...planning.met.keys()].map((name) => assertDefined(opened.get(name), 'an opened view'));
+    const met: string[] = [];
+    const meet: Host['meet'] = (target) => {
+      met.push(keyOf(target));
+      planning.meet(target);
+    };
+    const host = this.hostFor(access, { signal: planning.signal, meet }, opened);
+    const { sql, stagedSql, ...rest } = await this.compiler.compile(task, host);
+    const views = met.map((name) => assertDefined(opened.get(name), 'an opened view'));
     const stored = [...new Set(views.map((view) => view.stored))];
     const stagedJob = stagedSql && { sql: stagedSql, views: stored };
     const planned = { ...rest, job: { sql, views: stored }, stagedJob, views };
@@ -62,14 +65,14 @@ export class Planner {
   }
 
   /** Throws the cause of an engine's failure, if it lies in the query's types. Those tell nothing of the data. */
-  diagnose(task: Task, planning: Planning): Promise<void> {
-    return this.compiler.diagnose(task, this.hostFor(task.access, planning, new Map()));
+  diagnose(task: Task, signal: AbortSignal): Promise<void> {
+    return this.compiler.diagnose(task, this.hostFor(task.access, { signal, meet: () => undefined }, new Map()));
   }
 
-  private hostFor(access: Access, { signal, met }: Planning, opened: Map<string, OpenView>): Host {
+  private hostFor(access: Access, { signal, meet }: Planning, opened: Map<string, OpenView>): Host {
     return {
       signal,
-      meet: (target) => void met.set(keyOf(target), target),
+      meet,
       open: async (target) => {
         const open = await this.viewLayer.open(target, access, signal);
         opened.set(keyOf(target), open);
@@ -79,12 +82,12 @@ export class Planner {
   }
 
   /** A plan holds for as long as the catalog and each of its sources stay as they were. */
-  private async recall(key: string, access: Access, { met, signal }: Planning): Promise<Planned | undefined> {
+  private async recall(key: string, access: Access, planning: Planning): Promise<Planned | undefined> {
     const kept = this.plans.get(key);
     if (kept?.access !== access) return undefined;
-    for (const { target } of kept.planned.views) met.set(keyOf(target), target);
+    for (const { target } of kept.planned.views) planning.meet(target);
     const views = await Promise.all(
-      kept.planned.views.map(({ target }) => this.viewLayer.open(target, access, signal)),
+      kept.planned.views.map(({ target }) => this.viewLayer.open(target, access, planning.signal)),
     );
     return views.every(({ view }, index) => view === kept.planned.views[index]?.view)
       ? { ...kept.planned, views }

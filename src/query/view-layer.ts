@@ -3,10 +3,9 @@ import type { Dataset } from '../catalog/dataset.js';
 import { unlessAborted } from '../common/async.js';
 import type { QueryLimits } from '../common/limits.js';
 import { Refusal } from '../common/refusal.js';
-import type { Engine } from '../engines/duckdb/engine.js';
-import type { StoredView } from '../engines/duckdb/sandbox.js';
+import type { QueryEngine } from '../engines/engine.js';
+import type { StoredView } from '../engines/executor.js';
 import { SourceError, type OpenedSource, type SourceOpener } from '../sources/source.js';
-import { storedView } from '../engines/duckdb/views.js';
 import { PolicyError } from '../policies/body.js';
 import { GovernedView } from '../policies/governed-view.js';
 import { layersOf, rulesOf } from '../policies/rules.js';
@@ -38,9 +37,8 @@ export class ViewLayer {
   private revision: string | undefined;
 
   constructor(
-    private readonly engine: Engine,
-    private readonly prober: Engine,
-    private readonly sources: SourceOpener,
+    private readonly engine: QueryEngine,
+    private readonly sources: Pick<SourceOpener, 'open'>,
     private readonly limits: QueryLimits,
   ) {}
 
@@ -70,7 +68,7 @@ export class ViewLayer {
     const { dataset } = target.link;
     if (missingColumns(dataset, source).length > 0) throw unavailable(target);
     const layers = layersOf(dataset, target.kind);
-    const tools = { grammar: this.prober, probe: this.prober.prober(), limits: this.limits, account };
+    const tools = { grammar: this.engine, probe: this.engine.prober(), limits: this.limits, account };
     const plan = await buildView(dataset, layers, source.columns, tools);
     const origins = [`source:${dataset.source.account}/${dataset.source.name}`, ...source.origins];
     const rules = rulesOf(dataset, layers);
@@ -78,7 +76,7 @@ export class ViewLayer {
     const conceals = rules.conceals || (target.kind === 'template' && !target.link.local);
     return {
       view: new GovernedView(dataset.alias, plan.shown, { ...rules, conceals }, origins),
-      stored: storedView(plan, source),
+      stored: this.engine.dialect.storedView(plan, source),
     };
   }
 }

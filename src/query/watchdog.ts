@@ -30,6 +30,7 @@ export class Watchdog {
   private readonly startedAt = performance.now();
   private readonly timers: NodeJS.Timeout[] = [];
   private readonly stopListening: () => void;
+  private isStopped = false;
 
   constructor(caller: AbortSignal | undefined, { seconds }: QueryLimits) {
     this.stopListening = onAbort(caller, () => {
@@ -69,12 +70,13 @@ export class Watchdog {
         new Refusal('UNAVAILABLE', message, 'Run it again, to get an answer under the current terms.'),
       );
     };
-    this.timers.push(setInterval(() => void check(), CHECK_EVERY_MS).unref());
+    if (!this.isStopped) this.timers.push(setInterval(() => void check(), CHECK_EVERY_MS).unref());
     if (performance.now() - this.startedAt >= CHECK_EVERY_MS) await check();
     this.signal.throwIfAborted();
   }
 
   stop(): void {
+    this.isStopped = true;
     this.stopListening();
     this.timers.forEach(clearTimeout);
   }

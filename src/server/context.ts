@@ -1,4 +1,5 @@
 import type { Analyses, Caller } from '../query/analyses.js';
+import type { EmptyEngine } from '../query/constant-tables.js';
 import type { SourceDescription } from '../sources/description.js';
 import type { StateAtRevision } from '../catalog/state.js';
 import type { QueryLimits } from '../common/limits.js';
@@ -10,6 +11,7 @@ import type { Address } from './address.js';
 import type { AuditReader } from '../audit/reader.js';
 import type { Authenticator } from './auth/authenticator.js';
 import type { RateLimiter } from './limits/rate-limiter.js';
+import type { Concurrency } from './limits/semaphore.js';
 import type { Metrics } from './metrics.js';
 import type { Tls } from './tls.js';
 
@@ -23,6 +25,8 @@ export interface ServerContext {
   readonly rateLimiter: RateLimiter;
   /** The one YAML document in a caller's text. `file` names it in a refusal. */
   readonly readSpec: (caller: Caller, file: string, text: string) => Promise<unknown>;
+  /** An engine in the account's worker, for a listener's own SQL. Its calls stop when `signal` is aborted. */
+  readonly emptyEngine: (account: string, signal: AbortSignal) => EmptyEngine;
   /** Logs a query that the listener itself refuses, so that it never reaches `analyses`. It never throws. */
   readonly auditRefusal: (
     caller: Caller,
@@ -40,6 +44,7 @@ export interface ServerContext {
   readonly authenticator: Authenticator;
   readonly controller: Pick<Controller, 'lookAgain' | 'hasLooked'>;
   readonly limits: QueryLimits;
+  readonly concurrency: Concurrency;
   /** With it, a listener takes nothing in the clear. */
   readonly tls: Tls | undefined;
   /** Without it, there is no webhook route. */

@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
-import { CheckerPool } from '../query/workers/pool.js';
-import { openRuntime, type EngineOptions } from '../query/runtime.js';
+import { openWorkerRuntime } from '../query/workers/runtime.js';
+import type { EngineOptions } from '../query/runtime.js';
 import { describeSource } from '../sources/description.js';
 import { coalesce, withTimeout } from '../common/async.js';
 import { messageOf } from '../common/errors.js';
@@ -40,6 +40,8 @@ export interface ServerOptions extends Pick<ControllerOptions, 'allowEmpty' | 'i
   readonly webhookSecret?: string | undefined;
   readonly limits?: Partial<QueryLimits> | undefined;
   readonly concurrency?: Partial<Concurrency> | undefined;
+  /** Whether a worker is kept started, so that an account's first query does not wait for one. It is by default. */
+  readonly standby?: boolean | undefined;
   readonly log: Log;
 }
 
@@ -58,33 +60,28 @@ const LISTENERS: Partial<Record<ListenerName, () => Promise<Listen>>> = {
   postgres: async () => (await import('./postgres/listener.js')).listenPostgres,
 };
 
-/** No account can hold them all. */
-const SPARE_ENGINES: Concurrency = { running: 1, waiting: Infinity, total: 2 };
-
 /** How long cancelled queries get to tell their clients and the audit log. */
 const FAREWELL_MS = 1000;
 
 export async function startServer(options: ServerOptions): Promise<Server> {
   const { store, log, tls, interval } = options;
   const limits = { ...DEFAULT_LIMITS, ...options.limits };
-  const slots = new Semaphore({ ...DEFAULT_CONCURRENCY, ...options.concurrency });
+  const concurrency = { ...DEFAULT_CONCURRENCY, ...options.concurrency };
+  const slots = new Semaphore(concurrency);
   const metrics = new Metrics(slots);
   const followed = await options.follow(metrics);
   const onFailure = (auditId: string, error: unknown): void =>
     log.error(`A query failed: ${messageOf(error)}`, { auditId });
-  const onCrash = (cause: string): void => log.error(`A process that checks queries ended: ${cause}`);
-  const checkers = new CheckerPool({ limits, memoryLimit: options.engine.memoryLimit, onCrash });
-  const spareSlots = new Semaphore(SPARE_ENGINES);
-  const runtime = await openRuntime({
+  const runtime = openWorkerRuntime({
     ...options.engine,
     ...followed.engine,
     access: store,
     audit: store.audit,
     limits,
     onFailure,
-    compiler: checkers,
-    prober: checkers.engine,
-    spareTurns: (account, signal) => spareSlots.take(account, signal),
+    running: Math.min(concurrency.running, concurrency.total),
+    standby: options.standby ?? true,
+    log,
   });
   const controller = new Controller({ ...options, ...followed, runtime, onPass: metrics.onPass });
   const drain = new AbortController();
@@ -107,7 +104,8 @@ export async function startServer(options: ServerOptions): Promise<Server> {
     withSlot: (caller, work) => queryQueue.check(caller, work),
     rateLimiter: createRateLimiter(),
     readSpec: (caller, file, text) =>
-      queryQueue.check(caller, (signal) => checkers.readSpec(caller.account, file, text, signal)),
+      queryQueue.check(caller, (signal) => runtime.readSpec(caller.account, file, text, signal)),
+    emptyEngine: runtime.emptyEngine,
     auditRefusal: queryQueue.auditRefusal,
     async describeSource(account, name) {
       const { resources, ...head } = await state();
@@ -120,7 +118,7 @@ export async function startServer(options: ServerOptions): Promise<Server> {
       accessChanges: () => store.accessChanges(),
     }),
     authenticator: new Authenticator(state, log, metrics),
-    ...{ state, controller, limits, tls, log, metrics, draining },
+    ...{ state, controller, limits, concurrency, tls, log, metrics, draining },
   };
 
   const listeners = new Map<ListenerName, Listener>();
@@ -137,7 +135,7 @@ export async function startServer(options: ServerOptions): Promise<Server> {
     for (const listener of listeners.values()) listener.destroy();
     await withTimeout(queryQueue.idle(), FAREWELL_MS);
     await controller.stop();
-    await Promise.all([runtime.close(), checkers.close()]);
+    await runtime.close();
   }
 
   try {

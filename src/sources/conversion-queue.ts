@@ -1,5 +1,6 @@
 import type { Source } from '../catalog/dataset.js';
 import { SourceError } from './source.js';
+import { HALF_WRITTEN } from './bytes.js';
 import type { Cache } from './cache.js';
 import type { Manifest } from './manifest.js';
 import type { Converter } from './converter.js';
@@ -16,7 +17,12 @@ export interface ConversionOptions {
   /** DuckDB's memory for reading one source, such as `1GB`. */
   readonly memoryLimit?: string | undefined;
   readonly onProgress?: ((progress: Progress) => void) | undefined;
+  /** Has another process open the source, which fills the cache. With it, this process reads no source itself. */
+  readonly convertApart?: ((source: Source, dataRoot: string) => Promise<unknown>) | undefined;
 }
+
+/** A source and, if it is made of files, the data root that they are under. */
+type RootedSource = Source & { readonly root?: string };
 
 /** Runs the readings that the cache lacks. Those of one lane take turns, which bounds the memory that they use. */
 export class ConversionQueue {
@@ -31,7 +37,7 @@ export class ConversionQueue {
 
   /** Callers that ask for one version at once share one reading. */
   convert(
-    source: Source,
+    source: RootedSource,
     version: string,
     lane: string,
     read: (converter: Converter) => Promise<Manifest>,
@@ -40,7 +46,7 @@ export class ConversionQueue {
     const running = this.running.get(key);
     if (running) return running;
     const started = Promise.resolve(this.lastInLane.get(lane))
-      .then(() => this.cache.use(source, version) ?? this.publish(source, version, read))
+      .then(() => this.cache.use(source, version) ?? this.fill(source, version, read))
       .finally(() => this.running.delete(key));
     this.running.set(key, started);
     this.lastInLane.set(lane, Promise.allSettled([started]));
@@ -50,6 +56,22 @@ export class ConversionQueue {
   async close(): Promise<void> {
     this.closing.abort();
     await Promise.allSettled(this.running.values());
+  }
+
+  private async fill(
+    source: RootedSource,
+    version: string,
+    read: (converter: Converter) => Promise<Manifest>,
+  ): Promise<Manifest> {
+    const { convertApart } = this.options;
+    if (!convertApart) return this.publish(source, version, read);
+    this.closing.signal.throwIfAborted();
+    let failure: unknown = new SourceError('The data changed while it was read.', HALF_WRITTEN, 'transient');
+    await convertApart(source, source.root ?? '').catch((error: unknown) => (failure = error));
+    // A broken source has a manifest too.
+    const manifest = this.cache.use(source, version);
+    if (!manifest) throw failure;
+    return manifest;
   }
 
   private publish(

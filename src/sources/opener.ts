@@ -87,7 +87,7 @@ export function createSourceOpener(options: SourceOpenerOptions): SourceOpener {
     const { folder, files, version } = look(source, file, root);
     const manifest =
       cache.use(source, version) ??
-      (await conversions.convert(source, version, source.account, async (converter) => {
+      (await conversions.convert({ ...source, root }, version, source.account, async (converter) => {
         if (files.some(({ changedAt }) => Date.now() - changedAt < CLOCK_TICK_MS)) await sleep(CLOCK_TICK_MS);
         const { readFiles } = await import('./read-files.js');
         const manifests = (await cache.versionsOf(source)).map((other) => cache.read(source, other));

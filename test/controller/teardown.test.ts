@@ -14,7 +14,7 @@ const base = {
   two: [membership('own')],
 };
 const done = async () => undefined;
-const steps = { cancelQueries: done, dropViews: done };
+const steps = { dropViews: done };
 
 describe('leaving, removal and teardown', () => {
   let room, store;
@@ -34,12 +34,13 @@ describe('leaving, removal and teardown', () => {
   it('ends access with the first commit, and resumes after a stop at any step', async () => {
     await commit({ own: data });
     expect((await store.accessOf('run')).participations).to.deep.equal([]);
-    for (const [step, phase] of [
-      ['cancelQueries', 'DROPPING'],
-      ['dropViews', 'LOCAL_DROP_PENDING'],
-      ['none', 'DROPPED'],
+    const stop = () => Promise.reject(new Error('stopped'));
+    for (const [attempt, phase] of [
+      [() => finishTeardowns({ load: () => store.load(), advance: stop }, steps), 'DROPPING'],
+      [() => finishTeardowns(store, { dropViews: stop }), 'LOCAL_DROP_PENDING'],
+      [() => finishTeardowns(store, steps), 'DROPPED'],
     ]) {
-      await finishTeardowns(store, { ...steps, [step]: () => Promise.reject(new Error('stopped')) });
+      await attempt();
       await store.close();
       store = await openStore(room.state, { create: false });
       await commit({ own: data });

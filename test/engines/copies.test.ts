@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { Connection } from '../../src/engines/duckdb/connection.js';
 import { Engine } from '../../src/engines/duckdb/engine.js';
+import { orThrow } from '../../src/engines/executor.js';
 import { openWorkbench, threshold } from '../support/workbench.js';
 
 describe('a small view that is queried again', () => {
@@ -54,9 +55,9 @@ describe('a small view that is queried again', () => {
     const engine = new Engine({ cacheDirectory: undefined });
     const job = { sql: 'FROM v', views: [{ name: 'v', sql: 'SELECT 1', files: [], mayBeCopied: true }] };
     const run = async (wasIntact) => {
-      const execution = await engine.execute(job);
-      while (await execution.next());
-      execution.close(wasIntact);
+      const cursor = orThrow(await engine.execute(job));
+      while (orThrow(await cursor.next()));
+      cursor.close(wasIntact);
     };
     try {
       for (const wasIntact of [true, false, true, true, true]) await run(wasIntact);

@@ -12,10 +12,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { Engine } from '../../src/engines/duckdb/engine.js';
-import { EngineFailure } from '../../src/engines/duckdb/execution.js';
 import { Sandbox } from '../../src/engines/duckdb/sandbox.js';
 
-describe('the sandbox, with the checker bypassed', () => {
+describe('the sandbox, with the compiler bypassed', () => {
   let root, cacheDirectory, allowed, secret, engine, sandbox;
 
   before(async () => {
@@ -92,7 +91,7 @@ describe('the sandbox, with the checker bypassed', () => {
       'DROP VIEW v',
       'SELECT 1; DROP VIEW v',
     ]) {
-      expect(await engine.execute({ sql, views }).catch((error) => error), sql).to.be.instanceOf(EngineFailure);
+      expect(await engine.execute({ sql, views }), sql).to.have.keys('failure');
     }
     expect(readFileSync(allowed, 'utf8')).to.equal('n\n1\n');
     expect(existsSync(join(cacheDirectory, 'out.csv'))).to.equal(false);

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { ERROR_CODES } from '../../src/common/refusal.js';
-import { EngineFailure } from '../../src/engines/duckdb/execution.js';
+import { EngineFailure } from '../../src/engines/executor.js';
 import { tokenize } from '../../src/sql/text/lexer.js';
 import { runs, SEED } from '../support/draws.js';
 import { addSmallTables } from '../support/small-tables.js';

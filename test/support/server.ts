@@ -65,6 +65,7 @@ export class TestServer {
       engine: { cacheDirectory: cacheDirectoryOf(room.state) },
       listen: { http: anyPort, postgres: anyPort },
       interval: 3_600_000,
+      standby: false,
       log,
       ...options,
     });

@@ -210,7 +210,7 @@ export function behavesAsAStore(newDatabase: () => Promise<Database>) {
     const before = await other.load();
 
     expect(await failureOf(commit(folder(2), leader))).to.be.instanceOf(Deposed);
-    const steps = { cancelQueries: async () => {}, dropViews: async () => {} };
+    const steps = { dropViews: async () => {} };
     expect((await finishTeardowns(leader, steps)).map(({ stuck }) => stuck))
       .to.have.length(2)
       .and.include(new Deposed().message);

@@ -11,7 +11,7 @@ import { rowsOf } from '../../src/engines/duckdb/cells.js';
  * The query path over tables that a test makes with SQL, beside a bare DuckDB that holds the same tables.
  * It stands in for the control plane: a test states each dataset's policies directly.
  */
-export async function openWorkbench(options = {}) {
+export async function openWorkbench(options = {}, open = openRuntime) {
   const root = mkdtempSync(join(tmpdir(), 'anteroom-workbench-'));
   const dataRoot = join(root, 'data');
   mkdirSync(join(dataRoot, 'provider'), { recursive: true });
@@ -24,7 +24,7 @@ export async function openWorkbench(options = {}) {
   let access = { account: 'runner', revision: '0', dataRoot, participations: [] };
   let files = 0;
 
-  const runtime = await openRuntime({
+  const runtime = await open({
     access: { accessOf: async () => access },
     audit: {
       begin: async (start, end) => void audit.push({ ...start, ...end }),

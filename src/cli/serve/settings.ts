@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import { totalmem } from 'node:os';
 import { CannotRun, errorCode } from '../../common/errors.js';
 import { DEFAULT_CONCURRENCY } from '../../common/limits.js';
 import { addressText, isLoopback, parseAddress, type Address } from '../../server/address.js';
@@ -34,7 +33,6 @@ export function serverSettings(flags: ServeFlags): Omit<ServerOptions, 'follow' 
       ...(flags.pgListen !== 'off' && { postgres: address('--pg-listen', flags.pgListen) }),
     },
     engine: {
-      memoryLimit: usualMemoryLimit(),
       ...operatorSettings(flags),
       cacheDirectory: cacheDirectoryOf(flags.state),
     },
@@ -65,10 +63,4 @@ function webhookSecretIn(path: string): string {
   }
   if (/^[ -~]{16,}$/.test(secret)) return secret;
   throw new CannotRun(`The webhook secret in ${path} must be one line of at least 16 ASCII characters.`, remedy);
-}
-
-/** DuckDB would take 80%, which leaves too little for a conversion and for Node beside it. */
-function usualMemoryLimit(): string {
-  const bytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  return `${Math.floor((bytes * 0.4) / 1e6)}MB`;
 }

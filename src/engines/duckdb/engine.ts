@@ -1,43 +1,26 @@
 import { existsSync } from 'node:fs';
 import { sep } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import type { Row } from '../../common/table.js';
-import type { Grammar } from '../../sql/parse.js';
-import type { Relation } from '../../sql/plan/plan.js';
-import { print } from '../../sql/dialects/duckdb/print.js';
 import type { Probe } from '../../sql/types/infer.js';
+import type { QueryEngine } from '../engine.js';
+import { EngineFailure, outcomeOf, type Cursor, type Job, type Outcome, type StagedJob } from '../executor.js';
+import { proberOf } from '../probe.js';
 import type { Connection } from './connection.js';
+import { DUCKDB_DIALECT } from './dialect.js';
 import { duckdb } from './duckdb.js';
-import { EngineFailure, Execution } from './execution.js';
-import { Sandbox, type SandboxOptions, type StoredView } from './sandbox.js';
-
-/** Printed SQL, and the views that it reads. */
-export interface Job {
-  readonly sql: string;
-  readonly views: readonly StoredView[];
-}
-
-/** What runs a job's earlier statements. Its signal fires when the job is cancelled. */
-export type Staging = Pick<Execution, 'keep' | 'ask'> & Partial<Pick<Execution, 'signal'>>;
-
-/** A job whose SQL is known once some earlier statements have run. */
-export interface StagedJob {
-  readonly sql: (execution: Staging) => Promise<string>;
-  readonly views: readonly StoredView[];
-}
+import { Execution } from './execution.js';
+import { engineFailure } from './failures.js';
+import { Sandbox, type SandboxOptions } from './sandbox.js';
 
 /** Views of replaced files pile up between revisions. Past this many, all are dropped, and remade as they are used. */
 const MAX_VIEWS = 2000;
 
-function noTables(): never {
-  throw new Error('Internal error: a probe reads a view');
-}
-
 /** DuckDB, as the query path uses it. */
-export class Engine implements Grammar {
+export class Engine implements QueryEngine {
+  readonly dialect = DUCKDB_DIALECT;
   private sandbox: Promise<Sandbox> | undefined;
 
-  constructor(private readonly options: SandboxOptions) {}
+  constructor(private options: SandboxOptions) {}
 
   serialize(sql: string): Promise<string> {
     return this.withConnection(async (connection) => {
@@ -54,34 +37,31 @@ export class Engine implements Grammar {
     });
   }
 
-  /** A probe that stops when `signal` is aborted. */
   prober(signal?: AbortSignal): Probe {
-    return async (relation: Relation): Promise<Row | undefined> => {
-      let execution: Execution | undefined;
-      try {
-        execution = await this.execute({ sql: `FROM (${print(relation, noTables)}) LIMIT 1`, views: [] }, signal);
-        const rows = await execution.next();
-        await execution.next();
-        return rows?.[0];
-      } catch (error) {
-        if (error instanceof EngineFailure) return undefined;
-        throw error;
-      } finally {
-        execution?.close();
-      }
-    };
+    return proberOf(this, this.dialect, signal);
   }
 
-  /** The types of a job's columns. Reads no row. Throws `EngineFailure`. */
-  async typesOf(job: Job, signal?: AbortSignal): Promise<string[]> {
-    const execution = await this.begin(job, signal, false);
-    execution.close();
-    return execution.types;
+  typesOf(job: Job, signal?: AbortSignal): Promise<Outcome<readonly string[]>> {
+    const types = this.begin(job, signal, false).then((execution) => {
+      execution.close();
+      return execution.types;
+    });
+    return outcomeOf(types);
   }
 
-  /** Throws `EngineFailure`, or the signal's reason. */
-  execute(job: Job | StagedJob, signal?: AbortSignal): Promise<Execution> {
-    return this.begin(job, signal, true);
+  execute(job: Job | StagedJob, signal?: AbortSignal): Promise<Outcome<Cursor>> {
+    const cursor = this.begin(job, signal, true).then((execution): Cursor => ({
+      types: execution.types,
+      next: () => outcomeOf(execution.next()),
+      close: (wasIntact) => execution.close(wasIntact),
+    }));
+    return outcomeOf(cursor);
+  }
+
+  /** Changes the memory limit, for the jobs that are running too. */
+  async limitMemory(memoryLimit: string): Promise<void> {
+    this.options = { ...this.options, memoryLimit };
+    await (await this.sandbox)?.limitMemory(memoryLimit);
   }
 
   async dropViews(): Promise<void> {
@@ -113,7 +93,7 @@ export class Engine implements Grammar {
     } catch (error) {
       execution.close();
       signal?.throwIfAborted();
-      throw error instanceof EngineFailure ? error : new EngineFailure('running', error);
+      throw error instanceof EngineFailure ? error : engineFailure('running', error);
     }
   }
 

@@ -1,35 +1,14 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { DuckDBPreparedStatement, DuckDBResult, DuckDBType } from '@duckdb/node-api';
-import { messageOf, assertDefined } from '../../common/errors.js';
+import { assertDefined } from '../../common/errors.js';
 import type { Row } from '../../common/table.js';
+import type { EngineFailure, Failure } from '../executor.js';
 import { batchesOf, rowsOf } from './cells.js';
 import type { Connection } from './connection.js';
 import { duckdb } from './duckdb.js';
+import { engineFailure } from './failures.js';
 
 const { ResultReturnType, StatementType } = duckdb;
-
-/** The engine could not plan or run a query. Its text can hold data and paths, so it never goes to a caller. */
-export class EngineFailure extends Error {
-  override readonly name = 'EngineFailure';
-
-  constructor(
-    readonly stage: 'planning' | 'running',
-    cause: unknown,
-  ) {
-    super(messageOf(cause));
-  }
-
-  get isOutOfMemory(): boolean {
-    return this.message.startsWith('Out of Memory Error');
-  }
-
-  get isTooDeep(): boolean {
-    return (
-      this.message.startsWith('Parser Error: Max expression depth') ||
-      this.message.startsWith('Binder Error: Max expression depth')
-    );
-  }
-}
 
 /** An interrupt that comes before the engine has started is forgotten, so it is repeated. */
 const INTERRUPT_EVERY_MS = 20;
@@ -37,6 +16,7 @@ const INTERRUPT_EVERY_MS = 20;
 /** One SELECT on one connection. Call `next` until it gives undefined, and then, or at any time before, `close`. */
 export class Execution {
   private statement: DuckDBPreparedStatement | undefined;
+  private sql = '';
   private result: DuckDBResult | undefined;
   private columnTypes: DuckDBType[] = [];
   private batches: Generator<Row[], undefined> | undefined;
@@ -81,8 +61,9 @@ export class Execution {
   }
 
   async prepare(sql: string): Promise<void> {
+    this.sql = sql;
     const statement = (this.statement = await this.step('planning', () => this.connection.prepare(sql)));
-    if (statement.statementType !== StatementType.SELECT) throw new EngineFailure('planning', 'Only a SELECT can run');
+    if (statement.statementType !== StatementType.SELECT) throw engineFailure('planning', 'Only a SELECT can run');
     this.columnTypes = Array.from({ length: statement.columnCount }, (_, index) => statement.columnType(index));
   }
 
@@ -101,7 +82,7 @@ export class Execution {
     if (chunk && chunk.rowCount > 0) return (this.batches = batchesOf(chunk, this.columnTypes)).next().value;
     this.signal?.throwIfAborted();
     // A stream that fails just ends. Only its result's type tells that from the true end.
-    if (result.returnType === ResultReturnType.INVALID) throw new EngineFailure('running', 'The result stream failed');
+    if (result.returnType === ResultReturnType.INVALID) throw await this.causeOfBreak();
     this.finished = true;
     return undefined;
   }
@@ -116,7 +97,21 @@ export class Execution {
     this.release(isClean);
   }
 
-  private async step<T>(stage: EngineFailure['stage'], work: () => Promise<T>): Promise<T> {
+  /** The driver drops the message of a stream that fails, so the statement runs once more, with its rows thrown away. */
+  private async causeOfBreak(): Promise<EngineFailure> {
+    const { raw } = this.connection;
+    const again = `SELECT max(hash(t)) FROM (${this.sql}) AS t`;
+    const error: unknown = await this.step('running', () =>
+      raw.run(again).then(
+        () => undefined,
+        (cause: unknown) => cause,
+      ),
+    );
+    this.signal?.throwIfAborted();
+    return engineFailure('running', error ?? 'The result stream failed');
+  }
+
+  private async step<T>(stage: Failure['stage'], work: () => Promise<T>): Promise<T> {
     const { signal } = this;
     signal?.throwIfAborted();
     let timer: NodeJS.Timeout | undefined;
@@ -129,7 +124,7 @@ export class Execution {
       return await work();
     } catch (error) {
       signal?.throwIfAborted();
-      throw new EngineFailure(stage, error);
+      throw engineFailure(stage, error);
     } finally {
       signal?.removeEventListener('abort', interrupt);
       clearTimeout(timer);

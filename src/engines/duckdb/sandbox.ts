@@ -1,7 +1,8 @@
-import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
 import { quoteString } from '../../sql/dialects/duckdb/expression.js';
+import type { StoredView } from '../executor.js';
+import { claimSpillFolder, type SpillFolder } from '../spills.js';
 import { Connection } from './connection.js';
 import { duckdb } from './duckdb.js';
 
@@ -11,23 +12,15 @@ export interface SandboxOptions {
   /** Such as `4GB`. Past it a query spills to disk, or is refused. */
   readonly memoryLimit?: string | undefined;
   readonly threads?: number | undefined;
-}
-
-/** A view as the engine keeps it. The same name always means the same SQL. */
-export interface StoredView {
-  readonly name: string;
-  readonly sql: string;
-  /** The files that it reads. */
-  readonly files: readonly string[];
-  /** It has few rows and does not read the clock, so a copy of it may stand in. */
-  readonly mayBeCopied?: boolean;
+  /** Part of the spill folder's name, for a process that cleans up after this one. */
+  readonly spillOwner?: string | undefined;
 }
 
 const MAX_IDLE_CONNECTIONS = 8;
 
 /**
- * An in-memory DuckDB that can read the cache and a fixed list of files, and cannot be reconfigured. It stands behind
- * the checker: SQL that got past that could still reach no other file, host or extension.
+ * An in-memory DuckDB that can read the cache and a fixed list of files, and whose settings are locked, but for its
+ * memory. It stands behind the compiler: SQL that got past that could still reach no other file, host or extension.
  */
 export class Sandbox {
   private readonly idle: Connection[] = [];
@@ -43,12 +36,14 @@ export class Sandbox {
     private readonly instance: DuckDBInstance,
     private readonly admin: DuckDBConnection,
     readonly files: ReadonlySet<string>,
+    private readonly spills: SpillFolder | undefined,
   ) {}
 
   static async open(
-    { cacheDirectory, memoryLimit, threads }: SandboxOptions,
+    { cacheDirectory, memoryLimit, threads, spillOwner }: SandboxOptions,
     files: ReadonlySet<string>,
   ): Promise<Sandbox> {
+    const spills = cacheDirectory === undefined ? undefined : claimSpillFolder(cacheDirectory, spillOwner);
     const instance = await duckdb.DuckDBInstance.create(':memory:', {
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
@@ -58,7 +53,7 @@ export class Sandbox {
       disable_database_invalidation: 'true',
       // It moves an expression that stands twice out of the TRY that guards it.
       disabled_optimizers: 'common_subexpressions',
-      temp_directory: cacheDirectory === undefined ? '' : join(cacheDirectory, `.spill-${randomUUID()}`),
+      temp_directory: spills?.path ?? '',
       ...(memoryLimit !== undefined && { memory_limit: memoryLimit }),
       ...(threads !== undefined && { threads: String(threads) }),
     });
@@ -69,8 +64,9 @@ export class Sandbox {
       SET allowed_directories = [${cacheDirectory === undefined ? '' : quoteString(join(cacheDirectory, '/'))}];
       SET allowed_paths = [${[...files].map(quoteString).join(', ')}];
       SET enable_external_access = false;
+      SET allowed_configs = ['memory_limit'];
       SET lock_configuration = true`);
-    return new Sandbox(instance, admin, files);
+    return new Sandbox(instance, admin, files, spills);
   }
 
   /** Keeps the sandbox open until the returned function is called. */
@@ -126,6 +122,11 @@ export class Sandbox {
     if (unused.length > 0) await this.change(unused.map((name) => `DROP VIEW IF EXISTS ${name}`).join(';'));
   }
 
+  /** Spills what is over the new limit. Where too much cannot be spilled, the old limit stays. */
+  async limitMemory(memoryLimit: string): Promise<void> {
+    await this.change(`SET memory_limit = ${quoteString(memoryLimit)}`).catch(() => undefined);
+  }
+
   /** Closes once the last holder lets go. */
   retire(): void {
     this.retired = true;
@@ -144,5 +145,6 @@ export class Sandbox {
     for (const connection of this.idle.splice(0)) connection.close();
     this.admin.closeSync();
     this.instance.closeSync();
+    this.spills?.release();
   }
 }

@@ -1,72 +1,122 @@
-/** A checker: a process that compiles queries for the server that started it. */
-import { specIn } from '../../resources/analysis-file.js';
-import type { Host, Task } from '../../compiler/compiler.js';
-import { LocalCompiler } from '../../compiler/local-compiler.js';
+/** A worker: a process that compiles and executes queries, or converts sources, for the server that started it. */
+import { isDeepStrictEqual } from 'node:util';
+import type { Access } from '../../catalog/access.js';
+import { onAbort } from '../../common/async.js';
+import { messageOf } from '../../common/errors.js';
+import { keyOf } from '../../compiler/namespace.js';
+import type { Task } from '../../compiler/task.js';
+import { Engine } from '../../engines/duckdb/engine.js';
+import { orThrow } from '../../engines/executor.js';
+import { createSourceOpener } from '../../sources/opener.js';
+import type { SourceOpener } from '../../sources/source.js';
+import { LocalProcessor } from '../local-processor.js';
+import type { Supervisor } from '../processor.js';
+import { Jobs } from './jobs.js';
+import { startLifeline } from './lifeline.js';
 import {
-  compilingEngine,
   connect,
   placeOf,
-  revived,
-  unpacked,
-  type CheckerCalls,
-  type CheckerSettings,
+  targetAt,
+  type AccessNumber,
   type SentTask,
   type ServerCalls,
-  type Ticket,
+  type WorkerCalls,
+  type WorkerSettings,
 } from './protocol.js';
 
-const settings = JSON.parse(process.argv[2] ?? '') as CheckerSettings;
-const engine = compilingEngine(settings);
-const compiler = new LocalCompiler(engine, settings.limits, settings.cutOffs);
-const jobs = new Map<number, AbortController>();
-let lastLarge: Promise<unknown> = Promise.resolve();
-
-function perform<T>({ job, isLarge }: Ticket, work: (signal: AbortSignal) => T | Promise<T>): Promise<T> {
-  const controller = new AbortController();
-  jobs.set(job, controller);
-  const done = (isLarge ? lastLarge : Promise.resolve())
-    .then(() => {
-      controller.signal.throwIfAborted();
-      return work(controller.signal);
-    })
-    .finally(() => jobs.delete(job));
-  if (isLarge) lastLarge = done.then(noResult, noResult);
-  return done;
-}
-
-function noResult(): void {}
-
-function performTask<T>(ticket: Ticket, sent: SentTask, work: (task: Task, host: Host) => Promise<T>): Promise<T> {
-  const task = unpacked(sent);
-  return perform(ticket, (signal) =>
-    work(task, {
-      signal,
-      open: async (target) => revived(await server.open(ticket.job, placeOf(task.access, target))),
-      meet: (target) => void server.meet.asEvent(ticket.job, placeOf(task.access, target)),
-    }),
-  );
-}
-
-const server = connect<ServerCalls, CheckerCalls>(process, {
-  async compile(ticket, sent) {
-    const { stagedSql, ...compiled } = await performTask(ticket, sent, (task, host) => compiler.compile(task, host));
-    return { ...compiled, isStaged: stagedSql !== undefined };
-  },
-  async stage(ticket, sent, first): Promise<string> {
-    const { sql, stagedSql } = await performTask(ticket, sent, (task, host) => compiler.compile(task, host));
-    if (sql !== first || !stagedSql) throw new Error('Internal error: a query compiled in two ways');
-    return stagedSql({ keep: (text) => server.keep(ticket.job, text), ask: (text) => server.ask(ticket.job, text) });
-  },
-  diagnose: (ticket, sent) => performTask(ticket, sent, (task, host) => compiler.diagnose(task, host)),
-  readSpec: (ticket, file, text) => perform(ticket, () => specIn(file, text)),
-  cancel: (job) => jobs.get(job)?.abort(),
-});
-
 // A signal to the whole process group starts the server's drain, which may still need this process.
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, noResult);
-// It holds nothing to save, and an orderly exit would wait for the engine's threads.
-const end = (): void => void process.kill(process.pid, 'SIGKILL');
-process.on('disconnect', end);
-if (!process.connected) end();
-await engine.serialize('SELECT 1');
-await server.ready.asEvent();
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => undefined);
+
+const settings = JSON.parse(process.argv[2] ?? '') as WorkerSettings;
+const options = { ...settings.engine, limits: settings.limits };
+const engine = new Engine(options);
+const emptyEngine = new Engine({ cacheDirectory: undefined, memoryLimit: '256MB', threads: 1 });
+const files = createSourceOpener({ ...options, convertApart: (source, dataRoot) => server.open(source, dataRoot) });
+
+/** A remote source needs its secret, so the server opens it. What is read then is a copy, which no provider can swap. */
+const open: SourceOpener['open'] = async (source, dataRoot) =>
+  source.location.file
+    ? files.open(source, dataRoot)
+    : { ...(await server.open(source, dataRoot)), isIntact: () => true };
+
+const processor = new LocalProcessor(engine, { open }, settings.limits, settings.cutOffs);
+const jobs = new Jobs();
+let current: { readonly number: AccessNumber; readonly access: Access } | undefined;
+
+function accessAt(number: AccessNumber): Access {
+  if (current?.number !== number) throw new Error('Internal error: a worker lacks the access that a call names');
+  return current.access;
+}
+
+function taskOf(sent: SentTask): Task {
+  return { ...sent, access: accessAt(sent.access) };
+}
+
+function supervisorOf(
+  job: number,
+  access: Access,
+  admitted: readonly string[] | undefined,
+): Omit<Supervisor, 'signal'> {
+  const met = new Set<string>();
+  return {
+    meet(target) {
+      met.add(keyOf(target));
+      if (!admitted) void server.meet.asEvent(job, placeOf(access, target));
+    },
+    async admit() {
+      if (!admitted) return server.admit(job);
+      if (!isDeepStrictEqual([...met], admitted))
+        throw new Error('Internal error: a query names other views than it did');
+    },
+    warn: (error) => void server.warn.asEvent(job, messageOf(error)),
+  };
+}
+
+await startLifeline(settings.maxGrowth, engine.serialize('SELECT 1'));
+
+// Each call looks up its access before it waits for anything, since the next message may replace that.
+const server = connect<ServerCalls, WorkerCalls>(process, {
+  setAccess: (number, access) => void (current = { number, access }),
+  run(job, sent, admitted) {
+    const task = taskOf(sent);
+    return jobs.stream(job, async (signal) => {
+      const running = await processor.run(task, { ...supervisorOf(job, task.access, admitted), signal });
+      return [{ columns: running.columns, notices: running.notices }, running];
+    });
+  },
+  next: (job) => jobs.next(job),
+  end: (job) => jobs.end(job),
+  describe(job, sent) {
+    const task = taskOf(sent);
+    return jobs.answer(job, (signal) => processor.describe(task, signal));
+  },
+  explain(job, sent) {
+    const task = taskOf(sent);
+    return jobs.answer(job, (signal) => processor.explain(task, signal));
+  },
+  views(job, number, collaboration) {
+    const access = accessAt(number);
+    return jobs.answer(job, (signal) => processor.views(access, collaboration, signal));
+  },
+  columns(job, number, place) {
+    const access = accessAt(number);
+    return jobs.answer(job, (signal) => processor.columns(access, targetAt(access, place), signal));
+  },
+  readSpec: (job, file, text) =>
+    jobs.answer(job, async () => (await import('../../resources/analysis-file.js')).specIn(file, text)),
+  convert: (job, source, dataRoot, secret) =>
+    jobs.answer(job, async (signal) => {
+      const opener = createSourceOpener({ ...options, secrets: secret && { read: () => Promise.resolve(secret) } });
+      onAbort(signal, () => void opener.close());
+      await opener.open(source, dataRoot).finally(() => opener.close());
+    }),
+  serialize: (job, sql) => jobs.answer(job, () => emptyEngine.serialize(sql)),
+  deserialize: (job, trees) => jobs.answer(job, () => emptyEngine.deserialize(trees)),
+  execute: (job, sql) =>
+    jobs.stream(job, async (signal) => {
+      const cursor = orThrow(await emptyEngine.execute({ sql, views: [] }, signal));
+      return [cursor.types, { next: () => cursor.next().then(orThrow), close: () => cursor.close() }];
+    }),
+  dropViews: () => processor.dropViews(),
+  limitMemory: (memoryLimit) => engine.limitMemory(memoryLimit),
+});

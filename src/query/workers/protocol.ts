@@ -1,73 +1,88 @@
-import v8 from 'node:v8';
+/** What a server and its workers say to each other. All of it is plain data. */
 import { createBirpc, type BirpcReturn } from 'birpc';
 import type { Access } from '../../catalog/access.js';
-import { messageOf, assertDefined } from '../../common/errors.js';
+import type { Source } from '../../catalog/dataset.js';
+import { assertDefined, messageOf } from '../../common/errors.js';
 import type { QueryLimits } from '../../common/limits.js';
 import { Refusal } from '../../common/refusal.js';
-import type { Row } from '../../common/table.js';
-import { Engine } from '../../engines/duckdb/engine.js';
-import type { CutOffs } from '../../policies/aggregation/staged/settle.js';
-import { GovernedView } from '../../policies/governed-view.js';
-import type { ViewKind } from '../../policies/rules.js';
-import type { Compiled, Task, ViewFacts } from '../../compiler/compiler.js';
+import type { Column, Table } from '../../common/table.js';
 import type { Target } from '../../compiler/namespace.js';
+import type { Task } from '../../compiler/task.js';
+import { EngineFailure, type Cursor, type Failure } from '../../engines/executor.js';
+import type { CutOffs } from '../../policies/aggregation/staged/settle.js';
+import type { Secret } from '../../sources/remote/secrets.js';
+import { SourceError, type OpenedSource } from '../../sources/source.js';
+import type { ViewDescription } from '../analyses.js';
+import type { RunningQuery } from '../processor.js';
+import type { EngineOptions } from '../runtime.js';
 
-export interface CheckerSettings {
+export interface WorkerSettings {
+  readonly engine: Omit<EngineOptions, 'secrets' | 'onProgress' | 'convertApart'>;
   readonly limits: QueryLimits;
-  readonly cutOffs: CutOffs;
-  readonly memoryLimit: string | undefined;
+  readonly cutOffs: CutOffs | undefined;
+  /** The bytes by which it may grow before it ends itself, should the server be too busy to. */
+  readonly maxGrowth: number;
 }
 
-/** It parses, and finds the types of constants. It can open no file. */
-export function compilingEngine({ memoryLimit }: CheckerSettings): Engine {
-  return new Engine({ cacheDirectory: undefined, memoryLimit, threads: 1 });
-}
+/** The file descriptor of the pipe on which a worker reports its memory, and whose closing ends it. */
+export const LIFELINE_FD = 4;
 
-/** A job's number ties the checker's questions to it. Large jobs take turns, which bounds the checker's memory. */
-export interface Ticket {
-  readonly job: number;
-  readonly isLarge: boolean;
-}
+/** An account's part of the catalog can be large, so it is sent when it changes, and a call gives only its number. */
+export type AccessNumber = number;
 
 export interface SentTask extends Omit<Task, 'access'> {
-  readonly access: Buffer;
-}
-
-/** An account's part of the catalog can be large, so it is packed once, and unpacked only when it has changed. */
-const packs = new WeakMap<Access, Buffer>();
-let lastUnpacked: { readonly pack: Buffer; readonly access: Access } | undefined;
-
-export function packed(task: Task): SentTask {
-  const access = packs.get(task.access) ?? v8.serialize(task.access);
-  packs.set(task.access, access);
-  return { ...task, access };
-}
-
-export function unpacked({ access: pack, ...task }: SentTask): Task {
-  if (!lastUnpacked?.pack.equals(pack)) lastUnpacked = { pack, access: v8.deserialize(pack) as Access };
-  return { ...task, access: lastUnpacked.access };
+  readonly access: AccessNumber;
 }
 
 /** A target, by its place in the account's part of the catalog. */
-export type Place = readonly [participation: number, link: number, kind: ViewKind];
+export type Place = readonly [participation: number, link: number, kind: Target['kind']];
 
-/** What the server asks of a checker. */
-export interface CheckerCalls {
-  compile(ticket: Ticket, task: SentTask): Promise<Omit<Compiled, 'stagedSql'> & { readonly isStaged: boolean }>;
-  /** A plan cannot be sent, so this compiles again and then runs the stages. `sql` is what the first time gave. */
-  stage(ticket: Ticket, task: SentTask, sql: string): Promise<string>;
-  diagnose(ticket: Ticket, task: SentTask): Promise<void>;
-  readSpec(ticket: Ticket, file: string, text: string): Promise<unknown>;
-  cancel(job: number): void;
+export interface Page {
+  /** A batch as JSON, which crosses faster than a structured clone. */
+  readonly rows: string | undefined;
+  readonly isLast: boolean;
 }
 
-/** What a checker asks of the server. */
+/** A result's first page comes with its head, so that a small query takes one round trip. */
+export interface Started<Head> {
+  readonly head: Head;
+  readonly page: Page;
+}
+
+/** What the server asks of a worker. A job ends with its answer, its failure, its last page or `end`. */
+export interface WorkerCalls {
+  setAccess(number: AccessNumber, access: Access): void;
+  /** `admitted` has the keys of the views with which the query was already audited. With it, the worker does not ask. */
+  run(
+    job: number,
+    task: SentTask,
+    admitted: readonly string[] | undefined,
+  ): Promise<Started<Pick<RunningQuery, 'columns' | 'notices'>>>;
+  next(job: number): Promise<Page>;
+  /** Cancels a job, and resolves once it holds nothing. */
+  end(job: number): Promise<void>;
+  describe(job: number, task: SentTask): Promise<readonly Column[]>;
+  explain(job: number, task: SentTask): Promise<Table>;
+  views(job: number, access: AccessNumber, collaboration: string | undefined): Promise<ViewDescription[]>;
+  columns(job: number, access: AccessNumber, place: Place): Promise<readonly Column[]>;
+  readSpec(job: number, file: string, text: string): Promise<unknown>;
+  /** Reads a source into the cache. `secret` is given where only the server can fetch it. */
+  convert(job: number, source: Source, dataRoot: string, secret: Secret | undefined): Promise<void>;
+  /** These three use the engine that holds no data. */
+  serialize(job: number, sql: string): Promise<string>;
+  deserialize(job: number, trees: readonly string[]): Promise<string[]>;
+  execute(job: number, sql: string): Promise<Started<Cursor['types']>>;
+  dropViews(): Promise<void>;
+  limitMemory(memoryLimit: string): Promise<void>;
+}
+
+/** What a worker asks of the server. */
 export interface ServerCalls {
-  ready(): void;
-  open(job: number, place: Place): Promise<ViewFacts>;
   meet(job: number, place: Place): void;
-  keep(job: number, sql: string): Promise<string>;
-  ask(job: number, sql: string): Promise<Row>;
+  admit(job: number): Promise<void>;
+  warn(job: number, message: string): void;
+  /** Opens a source that must first be converted, or is on another server. */
+  open(source: Source, dataRoot: string): Promise<Omit<OpenedSource, 'isIntact'>>;
 }
 
 export function placeOf({ participations }: Access, { participation, link, kind }: Target): Place {
@@ -79,29 +94,22 @@ export function targetAt({ participations }: Access, [participationIndex, linkIn
   return { participation, link: assertDefined(participation.links[linkIndex], 'a link'), kind };
 }
 
-/** A copy has lost its class. */
-export function revived({ view, ...facts }: ViewFacts): ViewFacts {
-  return { ...facts, view: new GovernedView(view.name, view.columns, view.rules, view.origins) };
+type SentError =
+  | { readonly refusal: ConstructorParameters<typeof Refusal> }
+  | { readonly source: ConstructorParameters<typeof SourceError> }
+  | { readonly engine: Failure }
+  | { readonly other: string };
+
+function sentError(error: unknown): SentError {
+  if (error instanceof Refusal) return { refusal: [error.code, error.message, error.hint, error.offset] };
+  if (error instanceof SourceError) return { source: [error.message, error.remedy, error.kind] };
+  return error instanceof EngineFailure ? { engine: error.failure } : { other: messageOf(error) };
 }
 
-/** One of birpc's messages. `e` is what a call threw. */
-interface Message<Failure> {
-  readonly e?: Failure;
-}
-
-type SentFailure = string | Pick<Refusal, 'code' | 'message' | 'hint' | 'offset'>;
-
-function serialize(message: Message<unknown>): Message<unknown> {
-  const { e } = message;
-  if (e === undefined) return message;
-  if (!(e instanceof Refusal)) return { ...message, e: messageOf(e) || 'A call failed' };
-  return { ...message, e: { code: e.code, message: e.message, hint: e.hint, offset: e.offset } };
-}
-
-function deserialize(message: Message<SentFailure>): Message<unknown> {
-  const { e } = message;
-  if (e === undefined) return message;
-  return { ...message, e: typeof e === 'string' ? new Error(e) : new Refusal(e.code, e.message, e.hint, e.offset) };
+function receivedError(sent: SentError): Error {
+  if ('refusal' in sent) return new Refusal(...sent.refusal);
+  if ('source' in sent) return new SourceError(...sent.source);
+  return 'engine' in sent ? new EngineFailure(sent.engine) : new Error(sent.other);
 }
 
 /** Either end of the channel between a process and its child. */
@@ -115,8 +123,9 @@ export function connect<Theirs extends object, Ours extends object>(peer: Peer, 
   return createBirpc<Theirs, Ours>(ours, {
     post: (message: object) => peer.send?.(message, () => undefined),
     on: (listener) => peer.on('message', listener),
-    serialize,
-    deserialize,
+    // In birpc's messages, `e` is what a call threw.
+    serialize: (message: { e?: unknown }) => (message.e ? { ...message, e: sentError(message.e) } : message),
+    deserialize: (message: { e?: SentError }) => (message.e ? { ...message, e: receivedError(message.e) } : message),
     timeout: -1,
   });
 }

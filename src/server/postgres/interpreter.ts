@@ -140,7 +140,7 @@ export class Interpreter {
     backend: Backend,
     signal: AbortSignal,
   ): Promise<Outcome> {
-    this.workspace.checkRunning();
+    this.workspace.checkRunning(this.context.concurrency.running);
     const query = await withValues(sql, values);
     const routed: Backend = {
       ...backend,

@@ -91,7 +91,7 @@ class Clients {
 }
 
 export const listenPostgres: Listen = async (context, address) => {
-  const catalog = new Catalog(context.limits);
+  const catalog = new Catalog(context.limits, context.emptyEngine);
   const clients = new Clients(context, catalog);
   const options = { noDelay: true, keepAlive: true, keepAliveInitialDelay: 60_000 };
   const server = createServer(options, (socket) => void clients.serve(socket));
@@ -103,7 +103,6 @@ export const listenPostgres: Listen = async (context, address) => {
       const closed = new Promise((resolve) => server.close(resolve));
       for (const channel of clients.strangers) channel.close(errorResponse(shuttingDown(), 'FATAL'));
       await closed;
-      await catalog.close();
     },
     destroy() {
       for (const channel of clients.channels) channel.destroy();

@@ -1,4 +1,3 @@
-import { DEFAULT_CONCURRENCY } from '../../common/limits.js';
 import { Refusal } from '../../common/refusal.js';
 import type { Column } from '../../common/table.js';
 import { SqlStateRefusal } from './errors.js';
@@ -92,8 +91,7 @@ export class Workspace {
   }
 
   /** A query that has more to give holds one of the account's slots, so one too many would wait for its own connection. */
-  checkRunning(): void {
-    const { running } = DEFAULT_CONCURRENCY;
+  checkRunning(running: number): void {
     if ([...this.portals.values()].filter(({ result }) => result?.isRunning).length < running) return;
     const message = `A connection is limited to ${running} large results that are partly read.`;
     throw new Refusal('LIMIT_EXCEEDED', message, 'Read one to its end, or close it.');

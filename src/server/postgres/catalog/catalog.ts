@@ -6,6 +6,7 @@ import type { Table } from '../../../common/table.js';
 import type { Parameters } from '../../../session/backend.js';
 import { codeTokens, nameIn } from '../../../sql/text/cursor.js';
 import { keywordOf } from '../../../sql/text/lexer.js';
+import type { ServerContext } from '../../context.js';
 import { Semaphore } from '../../limits/semaphore.js';
 import { moved } from '../errors.js';
 import { BARE_FUNCTIONS, FUNCTIONS } from './functions.js';
@@ -20,7 +21,7 @@ const SCHEMAS = new Map([
   ['information_schema', new Map(Object.entries(INFORMATION_SCHEMA))],
 ]);
 
-/** A catalog query is checked on the thread that answers everyone, so it must be small. Drivers' queries are. */
+/** A catalog query is bound on the thread that answers everyone, so it must be small. Drivers' queries are. */
 const MAX = { characters: 20_000, expandedNodes: 3000, seconds: 10, resultRows: 200_000 };
 
 /**
@@ -67,10 +68,13 @@ export class Catalog {
   /** An account's go one at a time, so that the thread is never held for several in a row. */
   private readonly turns = new Semaphore({ running: 1, waiting: Infinity, total: Infinity });
 
-  constructor(private readonly limits: QueryLimits) {
+  constructor(
+    private readonly limits: QueryLimits,
+    engineFor: ServerContext['emptyEngine'],
+  ) {
     const seconds = Math.min(limits.seconds, MAX.seconds);
     const expandedNodes = Math.min(limits.expandedNodes, MAX.expandedNodes);
-    this.engine = new ConstantTables({ ...limits, seconds, expandedNodes, resultRows: MAX.resultRows });
+    this.engine = new ConstantTables({ ...limits, seconds, expandedNodes, resultRows: MAX.resultRows }, engineFor);
   }
 
   async query(sql: string, parameters: Parameters, facts: Facts, signal: AbortSignal): Promise<Table> {
@@ -83,10 +87,6 @@ export class Catalog {
     } finally {
       free();
     }
-  }
-
-  close(): Promise<void> {
-    return this.engine.close();
   }
 
   private translated(sql: string, parameters: Parameters, facts: Facts): string {

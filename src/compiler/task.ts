@@ -1,0 +1,43 @@
+import type { Access } from '../catalog/access.js';
+import type { StagedJob } from '../engines/executor.js';
+import type { Enforced } from '../policies/enforce.js';
+import type { GovernedView } from '../policies/governed-view.js';
+import type { ParameterValue } from '../sql/parameters.js';
+import type { Target } from './namespace.js';
+
+/** Free-form SQL, or an analysis spec that is not yet validated. */
+export type Asked =
+  | { readonly kind: 'query'; readonly sql: string; readonly parameters: ReadonlyMap<string, ParameterValue> }
+  | { readonly kind: 'run'; readonly spec: unknown };
+
+/** One request to compile. It is plain data, so that another process can take it. */
+export interface Task {
+  readonly access: Access;
+  /** The current collaboration, by its local name. */
+  readonly collaboration: string | undefined;
+  readonly asked: Asked;
+}
+
+/** All that compiling learns of a view. */
+export interface ViewFacts {
+  readonly view: GovernedView;
+  /** What the engine calls it. */
+  readonly name: string;
+  readonly sourceRows: number;
+}
+
+export interface Host {
+  readonly signal: AbortSignal;
+  /** Throws the refusal for a dataset that cannot be read. */
+  open(target: Target): Promise<ViewFacts>;
+  /** Hears once of each view that the query names, so that a refused query can be audited too. */
+  readonly meet: (target: Target) => void;
+}
+
+/** A request that has passed every check. It reads the views that its host has met. */
+export interface Compiled extends Pick<Enforced, 'notices' | 'nullified' | 'deferrals'> {
+  readonly sql: string;
+  /** A faster way to the same rows, where there is one. */
+  readonly stagedSql: StagedJob['sql'] | undefined;
+  readonly names: readonly string[];
+}

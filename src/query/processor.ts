@@ -1,0 +1,51 @@
+import type { Access } from '../catalog/access.js';
+import { Refusal } from '../common/refusal.js';
+import type { Column, Row, Table } from '../common/table.js';
+import type { Task } from '../compiler/task.js';
+import type { Target } from '../compiler/namespace.js';
+import type { ViewDescription } from './analyses.js';
+
+export function outOfMemory(): Refusal {
+  return new Refusal(
+    'LIMIT_EXCEEDED',
+    'The query needs more memory than the limit.',
+    'Filter earlier, or join fewer rows.',
+  );
+}
+
+/** What a processor tells, and asks of, the attempt that it works for. */
+export interface Supervisor {
+  readonly signal: AbortSignal;
+  /** Hears of each view that the query names, so that a refused query can be audited too. */
+  readonly meet: (target: Target) => void;
+  /** Called once, when all views are met. The query starts only if it resolves. */
+  admit(): Promise<void>;
+  /** Hears of a failure that the query got past. */
+  warn(error: unknown): void;
+}
+
+/** A query that has started. Call `next` until it gives undefined, and then, or at any time before, `close`. */
+export interface RunningQuery {
+  readonly columns: readonly Column[];
+  readonly notices: readonly string[];
+  next(): Promise<Row[] | undefined>;
+  /** `isSound` says that nothing failed. */
+  close(isSound: boolean): void;
+}
+
+/**
+ * The half of the query path that compiles and executes, in this process or in a worker. It knows nothing of callers, the
+ * store or the audit log. It fails with a `Refusal`, an `EngineFailure` or the signal's reason.
+ */
+export interface Processor {
+  run(task: Task, supervisor: Supervisor): Promise<RunningQuery>;
+  /** The columns that `run` would give. Reads no row. */
+  describe(task: Task, signal: AbortSignal): Promise<readonly Column[]>;
+  explain(task: Task, signal: AbortSignal): Promise<Table>;
+  /** The free-form views that can be read now. */
+  views(access: Access, collaboration: string | undefined, signal?: AbortSignal): Promise<ViewDescription[]>;
+  /** A view's columns, or none while it cannot be read. `asker` is its runner or its provider. */
+  columns(access: Access, target: Target, signal: AbortSignal | undefined, asker: string): Promise<readonly Column[]>;
+  /** Drops the engine's views. Those that are still linked come back on first use. */
+  dropViews(): Promise<void>;
+}

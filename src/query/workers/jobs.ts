@@ -1,0 +1,92 @@
+import { withTimeout } from '../../common/async.js';
+import { assertDefined } from '../../common/errors.js';
+import type { Row } from '../../common/table.js';
+import type { RunningQuery } from '../processor.js';
+import type { Page, Started } from './protocol.js';
+
+type Rows = Pick<RunningQuery, 'next' | 'close'>;
+
+interface Job {
+  readonly controller: AbortController;
+  /** The last call that was made for it. */
+  working?: Promise<unknown>;
+  rows?: Rows;
+  /** The next batch, which is read while the server sends the last one on. */
+  ahead?: Promise<Row[] | undefined>;
+}
+
+/** A batch with fewer rows may well be the last. */
+const FULL_BATCH_ROWS = 2048;
+/** How long such a batch waits to learn that, which saves a round trip. */
+const PEEK_MS = 10;
+
+/** The jobs that a worker holds. */
+export class Jobs {
+  private readonly jobs = new Map<number, Job>();
+
+  /** A job with one answer. */
+  answer<T>(id: number, work: (signal: AbortSignal) => T | Promise<T>): Promise<T> {
+    const job = this.add(id);
+    const answer = Promise.resolve(job.controller.signal).then(work);
+    return (job.working = answer.finally(() => this.jobs.delete(id)));
+  }
+
+  /** A job whose rows come in pages. */
+  stream<Head>(id: number, start: (signal: AbortSignal) => Promise<[Head, Rows]>): Promise<Started<Head>> {
+    const job = this.add(id);
+    return this.step(id, job, async () => {
+      const [head, rows] = await start(job.controller.signal);
+      job.rows = rows;
+      return { head, page: await this.page(id, job) };
+    });
+  }
+
+  next(id: number): Promise<Page> {
+    const job = assertDefined(this.jobs.get(id), 'a job');
+    return this.step(id, job, () => this.page(id, job));
+  }
+
+  /** The engine must not be freed under a read that is still going. */
+  async end(id: number): Promise<void> {
+    const job = this.jobs.get(id);
+    if (!job) return;
+    job.controller.abort();
+    await job.working?.catch(() => undefined);
+    await job.ahead?.catch(() => undefined);
+    this.remove(id, false);
+  }
+
+  private add(id: number): Job {
+    const job = { controller: new AbortController() };
+    this.jobs.set(id, job);
+    return job;
+  }
+
+  private remove(id: number, isSound: boolean): void {
+    this.jobs.get(id)?.rows?.close(isSound);
+    this.jobs.delete(id);
+  }
+
+  private step<T>(id: number, job: Job, work: () => Promise<T>): Promise<T> {
+    return (job.working = work().catch((error: unknown) => {
+      this.remove(id, false);
+      throw error;
+    }));
+  }
+
+  private async page(id: number, job: Job): Promise<Page> {
+    const rows = assertDefined(job.rows, "a job's rows");
+    const batch = await (job.ahead ?? rows.next());
+    let isLast = batch === undefined;
+    if (batch) {
+      job.ahead = rows.next();
+      const ends = job.ahead.then(
+        (next) => next === undefined,
+        () => false,
+      );
+      isLast = batch.length < FULL_BATCH_ROWS && (await withTimeout(ends, PEEK_MS)) === true;
+    }
+    if (isLast) this.remove(id, true);
+    return { rows: batch && JSON.stringify(batch), isLast };
+  }
+}
