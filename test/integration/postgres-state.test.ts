@@ -7,6 +7,7 @@ import { openStore } from '../../src/store/open.js';
 import { type Postgres, startPostgres } from '../support/postgres.js';
 import { cli, DEMO, refusalOf } from '../support/room.js';
 import { behavesAsAStore } from '../support/store-behaviour.js';
+import { opensAnEarlierState } from '../support/stored-state.js';
 
 describe('the store on PostgreSQL', () => {
   let postgres: Postgres;
@@ -23,18 +24,25 @@ describe('the store on PostgreSQL', () => {
     else process.env.XDG_CACHE_HOME = cacheHome;
   });
 
-  describe('as on any database', () => {
-    behavesAsAStore(async () => {
-      const state = await postgres.newDatabase();
-      async function sql(text) {
-        const client = new pg.Client(state);
-        await client.connect();
-        return (await client.query({ text, rowMode: 'array' }).finally(() => client.end())).rows;
-      }
-      const versions = ['head', 'entries', 'commits'].map((name) => `SELECT xmin::text FROM anteroom_${name}`);
-      return { state, sql, mark: () => sql(`${versions.join(' UNION ALL ')} ORDER BY 1`), close: async () => {} };
-    });
-  });
+  async function newDatabase() {
+    const state = await postgres.newDatabase();
+    async function sql(text) {
+      const client = new pg.Client(state);
+      await client.connect();
+      return (await client.query({ text, rowMode: 'array' }).finally(() => client.end())).rows;
+    }
+    const versions = ['head', 'entries', 'commits'].map((name) => `SELECT xmin::text FROM anteroom_${name}`);
+    return {
+      state,
+      sql,
+      restore: sql,
+      mark: () => sql(`${versions.join(' UNION ALL ')} ORDER BY 1`),
+      close: async () => {},
+    };
+  }
+
+  describe('as on any database', () => behavesAsAStore(newDatabase));
+  describe('of format 3', () => opensAnEarlierState('postgres', newDatabase));
 
   it('is created once by replicas that start together', async () => {
     const state = await postgres.newDatabase();

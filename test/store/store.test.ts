@@ -1,28 +1,37 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import Database from 'better-sqlite3';
 import { expect } from 'chai';
 import { databasePath, openStore } from '../../src/store/open.js';
 import { TestRoom } from '../support/room.js';
 import { behavesAsAStore } from '../support/store-behaviour.js';
+import { opensAnEarlierState } from '../support/stored-state.js';
+
+async function newDatabase() {
+  const room = new TestRoom();
+  const path = databasePath(room.state);
+  return {
+    state: room.state,
+    async sql(text) {
+      const db = new Database(path);
+      try {
+        return db.prepare(text).reader ? db.prepare(text).raw().all() : db.exec(text);
+      } finally {
+        db.close();
+      }
+    },
+    async restore(script) {
+      mkdirSync(room.state);
+      new Database(path).exec(script).close();
+    },
+    mark: async () => [path, `${path}-wal`].filter(existsSync).map((file) => readFileSync(file, 'base64')),
+    close: () => room.close(),
+  };
+}
+
+describe('a state of format 3 on SQLite', () => opensAnEarlierState('sqlite', newDatabase));
 
 describe('the store on SQLite', () => {
-  behavesAsAStore(async () => {
-    const room = new TestRoom();
-    const path = databasePath(room.state);
-    return {
-      state: room.state,
-      async sql(text) {
-        const db = new Database(path);
-        try {
-          return db.prepare(text).reader ? db.prepare(text).raw().all() : db.exec(text);
-        } finally {
-          db.close();
-        }
-      },
-      mark: async () => [path, `${path}-wal`].filter(existsSync).map((file) => readFileSync(file, 'base64')),
-      close: () => room.close(),
-    };
-  });
+  behavesAsAStore(newDatabase);
 
   it('makes no directory for a reader, and names a damaged file', async () => {
     const room = new TestRoom({ 'state.db': 'not a database, but long enough to be read as one' });

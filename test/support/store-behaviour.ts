@@ -20,6 +20,8 @@ export interface Database {
   readonly state: string;
   /** Runs one statement on a connection of its own, and gives the rows as lists. */
   sql(text: string): Promise<unknown>;
+  /** Runs the statements of a dump. */
+  restore(script: string): Promise<unknown>;
   /** Changes with every write. */
   mark(): Promise<unknown>;
   close(): Promise<void>;
