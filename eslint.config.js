@@ -23,9 +23,18 @@ const layers = {
   authoring: ['resources', 'catalog', 'access-diff', 'origins', 'store', 'sources', 'query', 'controller'],
   session: ['resources', 'catalog', 'sql'],
   server: ['resources', 'catalog', 'sql', 'origins', 'store', 'audit', 'sources', 'query', 'controller', 'session'],
-  client: ['catalog', 'store', 'audit', 'sources', 'query', 'server', 'cli'],
+  client: ['catalog', 'sql', 'store', 'audit', 'sources', 'query'],
 };
-layers.cli = Object.keys(layers);
+layers.library = Object.keys(layers);
+
+/** The commands apply, plan, serve and ask only through `src/index.ts`. These folders would let them go around it. */
+const behindLibrary = ['store', 'engines', 'compiler', 'query', 'controller', 'kubernetes', 'client', 'library'];
+layers.cli = Object.keys(layers).filter((folder) => !behindLibrary.includes(folder));
+
+const commandImports = [
+  { regex: '^(\\.\\./)+server/(?!log\\.js$|auth/token\\.js$)', message: 'Use startServer, from src/index.ts.' },
+  { regex: '^(\\.\\./)+authoring/plan/', allowTypeImports: true, message: 'Use plan, from src/index.ts.' },
+];
 
 /** Folders that do no I/O. */
 const pure = ['sql', 'policies', 'catalog', 'access-diff'];
@@ -43,9 +52,11 @@ function importRules(folder, allowed) {
   if (closed.length > 0) {
     patterns.push({
       regex: `^(\\.\\./)+(${closed.join('|')})/`,
-      message: 'Imports run from the listeners and commands to the core.',
+      message: 'Imports run from the commands, through the library and the listeners, to the core.',
     });
   }
+  if (folder === 'cli') patterns.push(...commandImports);
+  else patterns.push({ regex: '^(\\.\\./)+index\\.js$', message: 'Only the commands import the library.' });
   if (!['engines', 'sources'].includes(folder))
     patterns.push({ regex: '^@duckdb/', message: 'Only src/engines and src/sources know DuckDB.' });
   if (pure.includes(folder)) patterns.push({ regex: '^node:(?!crypto$|util$)', message: `src/${folder} does no I/O.` });

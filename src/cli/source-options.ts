@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InvalidArgumentError, Option } from 'commander';
-import type { OperatorSettings } from '../common/operator-settings.js';
+import { isMemorySize, type OperatorSettings } from '../common/operator-settings.js';
 import type { Progress } from '../sources/conversion-queue.js';
 import { parseHostRule } from '../sources/remote/host-rule.js';
 import type { Channel } from './terminal.js';
@@ -32,7 +32,7 @@ function parseFolder(written: string): string {
 }
 
 function parseSize(written: string): string {
-  if (/^[1-9]\d{0,5}(\.\d+)? ?[MGT]i?B$/i.test(written)) return written;
+  if (isMemorySize(written)) return written;
   throw new InvalidArgumentError('Write a size, such as 512MB or 4GB.');
 }
 

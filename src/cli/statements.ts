@@ -1,8 +1,9 @@
 import { CannotRun } from '../common/errors.js';
+import type { Client } from '../index.js';
 import type { Outcome } from '../session/backend.js';
 import { splitStatements } from '../sql/script.js';
 import { answer, refusing } from './answer.js';
-import { withClient, type Client } from '../client/client.js';
+import { withClient } from './client.js';
 import { readInput } from './input.js';
 import { EXIT, type ExitCode, type ReadOptions } from './options.js';
 import { runnerProgressOn } from './source-options.js';
@@ -29,7 +30,7 @@ export async function answerStatements(
   const text = file === undefined ? (argument ?? '') : await readInput(file);
   const statements = file === undefined ? [{ sql: text, offset: 0 }] : await splitStatements(text);
   if (statements.length === 0) throw new CannotRun(`${file} holds no statement.`, 'Write a SELECT in it.');
-  return withClient({ ...options, onProgress: runnerProgressOn(terminal.err) }, async (client) => {
+  async function answerAll(client: Client): Promise<ExitCode> {
     let exitCode: ExitCode = EXIT.done;
     let tables = 0;
     for (const { sql, offset } of statements) {
@@ -46,5 +47,6 @@ export async function answerStatements(
       if (code !== EXIT.done) exitCode = code;
     }
     return exitCode;
-  });
+  }
+  return withClient(options, answerAll, { onProgress: runnerProgressOn(terminal.err) });
 }

@@ -1,86 +1,154 @@
-import type { Analyses, Query } from '../query/analyses.js';
+import type { AuditFilter } from '../audit/filter.js';
+import type { AuditPage } from '../audit/reader.js';
 import type { CollaborationId } from '../catalog/access.js';
 import type { HistoryQuestion } from '../catalog/history.js';
 import type { Listing } from '../catalog/listings/listings.js';
 import type { Viewer } from '../catalog/listings/visible.js';
 import type { Review } from '../catalog/review/review.js';
 import { CannotRun } from '../common/errors.js';
-import type { Table, TableStream } from '../common/table.js';
-import type { Progress } from '../sources/conversion-queue.js';
-import type { AuditFilter } from '../audit/filter.js';
-import type { AuditPage, AuditReader } from '../audit/reader.js';
-import type { ServerOptions, StateOptions } from '../cli/options.js';
+import { accountName } from '../common/names.js';
+import { checkOptions, TEXT, type Check, type Checks } from '../common/option-checks.js';
+import { Refusal } from '../common/refusal.js';
+import { collect, type Table, type TableStream } from '../common/table.js';
+import type { SourceDescription } from '../sources/description.js';
+import { tellOperator } from '../store/unavailable.js';
+import { parametersByName, type QueryParameters } from './parameters.js';
+import { OpenStreams } from './streams.js';
+import type { Transport } from './transport.js';
 
-/** All that the reading commands ask, as one account. Every "no" is a `Refusal`. */
+export interface RunOptions {
+  /** Aborting cancels the query. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+export interface QueryOptions extends RunOptions {
+  /** The current collaboration, by the account's name for it. It makes short view names work. */
+  readonly collaboration?: string | undefined;
+  readonly parameters?: QueryParameters | undefined;
+}
+
+export type ListingName = Listing | 'resources';
+export type ListFilter = Omit<Viewer, 'account'>;
+export type HistoryFilter = Omit<HistoryQuestion, 'viewer'>;
+
+/** All that one account can ask, of a state or of a server. Every "no" is a `Refusal`. */
 export interface Client {
-  query(sql: string, collaboration: string | undefined, parameters?: Query['parameters']): Promise<TableStream>;
-  explain(sql: string, collaboration: string | undefined): Promise<Table>;
-  run(collaboration: string, spec: unknown): Promise<TableStream>;
-  list(listing: Listing, about: Omit<Viewer, 'account'>): Promise<Table>;
-  resources(): Promise<Table>;
+  /** Runs one SELECT, and gives the whole result. */
+  query(sql: string, options?: QueryOptions): Promise<Table>;
+  /** Runs one SELECT, and gives its rows as they come. Iterate `batches` to the end, or `break`. */
+  streamQuery(sql: string, options?: QueryOptions): Promise<TableStream>;
+  /** Says which datasets and policies a query meets, and runs nothing. */
+  explain(sql: string, options?: QueryOptions): Promise<Table>;
+  /** Runs a template from an analysis spec, and gives the whole result. */
+  run(collaboration: string, analysis: unknown, options?: RunOptions): Promise<Table>;
+  /** Runs a template, and gives its rows as they come. */
+  streamRun(collaboration: string, analysis: unknown, options?: RunOptions): Promise<TableStream>;
+  /** A listing of `anteroom get`. The filter does not apply to `resources`. */
+  list(listing: ListingName, filter?: ListFilter): Promise<Table>;
+  /** A collaboration's terms, as the account sees them. */
   review(collaboration: CollaborationId): Promise<Review>;
-  audit(log: 'entries' | 'changes', filter: AuditFilter): Promise<AuditPage>;
-  history(question: Omit<HistoryQuestion, 'viewer'>): Promise<Table>;
+  /** One page of the queries that the account ran, or that touched its data, newest first. */
+  audit(filter?: AuditFilter): Promise<AuditPage>;
+  /** One page of the changes to the account's resources and links, newest first. */
+  changes(filter?: AuditFilter): Promise<AuditPage>;
+  /** Who could read a dataset, under which policies, from which revision to which. */
+  history(filter?: HistoryFilter): Promise<Table>;
+  /** How one of the account's DataSources was read. A local client can read it under another data root. */
+  describeSource(name: string, options?: { readonly data?: string | undefined }): Promise<SourceDescription>;
+  /** Frees what the client holds. A result that is still streaming ends in a refusal. */
   close(): Promise<void>;
 }
 
-export interface ClientOptions extends StateOptions, ServerOptions {
-  readonly as?: string | undefined;
-  readonly onProgress?: ((progress: Progress) => void) | undefined;
+const LISTINGS: Record<ListingName, true> = {
+  resources: true,
+  collaborations: true,
+  status: true,
+  offerings: true,
+  templates: true,
+};
+
+const PARAMETERS: Check = {
+  expected: 'a list or a plain object',
+  accepts: (value) => Array.isArray(value) || Object.prototype.toString.call(value) === '[object Object]',
+};
+const RUN_CHECKS: Checks<RunOptions> = {
+  signal: { expected: 'an AbortSignal', accepts: (value) => value instanceof AbortSignal },
+};
+const QUERY_CHECKS: Checks<QueryOptions> = { ...RUN_CHECKS, collaboration: TEXT, parameters: PARAMETERS };
+const LIST_CHECKS: Checks<ListFilter> = { collaboration: TEXT, owner: TEXT };
+const HISTORY_CHECKS: Checks<HistoryFilter> = { dataset: TEXT, runner: TEXT, collaboration: TEXT, at: TEXT };
+const AUDIT_CHECKS: Checks<AuditFilter> = {
+  ...{ ...LIST_CHECKS, since: TEXT, until: TEXT, account: TEXT, outcome: TEXT, before: TEXT },
+  limit: { expected: 'a number', accepts: (value) => typeof value === 'number' },
+};
+
+function text(what: string, value: string): string {
+  if (typeof value === 'string') return value;
+  throw new CannotRun(`The ${what} must be a string.`, 'Check the order of the arguments.');
 }
 
-/** The account that the operator acts as. */
-export function accountOf({ as }: Pick<ClientOptions, 'as'>): string {
-  if (as !== undefined) return as;
-  throw new CannotRun('No account is given.', 'Pass --as <account>, or --server with a token in ANTEROOM_TOKEN.');
-}
-
-export async function withClient<T>(options: ClientOptions, work: (client: Client) => Promise<T>): Promise<T> {
-  const client =
-    options.server === undefined ? await localClient(options) : (await import('./remote.js')).remoteClient(options);
-  try {
-    return await work(client);
-  } finally {
-    await client.close();
+/** The client, which checks each call in one way for both transports. */
+export function clientOver(transport: Transport): Client {
+  const streams = new OpenStreams();
+  let closing: Promise<void> | undefined;
+  async function call<T>(
+    name: string,
+    options: object,
+    checks: Record<string, Check>,
+    ask: () => Promise<T>,
+  ): Promise<T> {
+    if (closing) throw new CannotRun('The client is closed.', 'Connect again.');
+    checkOptions(name, options, checks);
+    return ask().catch(tellOperator);
   }
-}
+  const ofSql =
+    <T>(name: string, ask: (...input: Parameters<Transport['query']>) => Promise<T>) =>
+    (sql: string, options: QueryOptions = {}): Promise<T> =>
+      call(name, options, QUERY_CHECKS, () => {
+        const { collaboration, signal, parameters } = options;
+        return ask({ sql: text('SQL', sql), parameters: parametersByName(parameters) }, { collaboration, signal });
+      });
+  const streamQuery = ofSql('query', (query, { collaboration, signal }) =>
+    streams.start(signal, (signal) => transport.query(query, { collaboration, signal })),
+  );
+  const streamRun: Client['streamRun'] = (collaboration, analysis, options = {}) =>
+    call('run', options, RUN_CHECKS, () =>
+      streams.start(options.signal, async (signal) =>
+        transport.run(analysis, { collaboration: text('collaboration', collaboration), signal }),
+      ),
+    );
 
-/** The operator's way in: straight to the state. The engine and the listings each load only when they are used. */
-async function localClient({ state, as, onProgress }: ClientOptions): Promise<Client> {
-  const { cacheDirectoryOf, openStore } = await import('../store/open.js');
-  const store = await openStore(state, { create: false });
-  let runtime: { readonly analyses: Analyses; close(): Promise<void> } | undefined;
-  const analyses = async (): Promise<Analyses> => {
-    const { openRuntime } = await import('../query/runtime.js');
-    runtime ??= await openRuntime({
-      ...(await store.settings()),
-      onProgress,
-      access: store,
-      audit: store.audit,
-      cacheDirectory: cacheDirectoryOf(state),
-    });
-    return runtime.analyses;
-  };
-  const listings = (): Promise<typeof import('../catalog/listings/listings.js')> =>
-    import('../catalog/listings/listings.js');
-  const reader = async (): Promise<AuditReader> => new (await import('../audit/reader.js')).AuditReader(store);
-  const account = (): string => accountOf({ as });
-  const protocol = 'cli';
   return {
-    query: async (sql, collaboration, parameters) =>
-      (await analyses()).query({ account: account(), protocol, collaboration }, { sql, parameters }),
-    explain: async (sql, collaboration) =>
-      (await analyses()).explain({ account: account(), protocol, collaboration }, { sql }),
-    run: async (collaboration, spec) => (await analyses()).run({ account: account(), protocol, collaboration }, spec),
-    list: async (listing, about) =>
-      (await listings()).list(await store.load(), listing, { ...about, account: account() }),
-    resources: async () => (await listings()).listResources(await store.load(), as),
-    review: async (id) => (await import('../catalog/review/review.js')).review(await store.load(), account(), id),
-    audit: async (log, filter) => (await reader())[log](account(), filter),
-    history: async (question) => (await reader()).history({ ...question, viewer: as }),
-    async close() {
-      await runtime?.close();
-      await store.close();
-    },
+    streamQuery,
+    streamRun,
+    query: async (...input) => collect(await streamQuery(...input)),
+    run: async (...input) => collect(await streamRun(...input)),
+    explain: ofSql('explain', (...input) => transport.explain(...input)),
+    list: (listing, filter = {}) =>
+      call('list', filter, LIST_CHECKS, () => {
+        if (!Object.hasOwn(LISTINGS, listing))
+          throw new Refusal(
+            'INVALID_ARGUMENT',
+            `There is no listing ${listing}.`,
+            `There are: ${Object.keys(LISTINGS).join(', ')}.`,
+          );
+        const { collaboration, owner } = filter;
+        return listing === 'resources'
+          ? transport.resources()
+          : transport.list(listing, { collaboration, owner: owner && accountName(owner) });
+      }),
+    review: (id) =>
+      call('review', id, { owner: TEXT, name: TEXT }, () =>
+        transport.review({ owner: accountName(text('owner', id.owner)), name: text('name', id.name) }),
+      ),
+    audit: (filter = {}) => call('audit', filter, AUDIT_CHECKS, () => transport.audit('entries', filter)),
+    changes: (filter = {}) => call('changes', filter, AUDIT_CHECKS, () => transport.audit('changes', filter)),
+    history: (filter = {}) =>
+      call('history', filter, HISTORY_CHECKS, () =>
+        transport.history({ ...filter, runner: filter.runner && accountName(filter.runner) }),
+      ),
+    describeSource: (name, options = {}) =>
+      call('describeSource', options, { data: TEXT }, () => transport.describeSource(text('name', name), options.data)),
+    close: () => (closing ??= streams.cancelAll().then(() => transport.close())),
   };
 }

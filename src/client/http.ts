@@ -1,9 +1,20 @@
 import type { IncomingMessage } from 'node:http';
 import { CannotRun, errorCode, messageOf } from '../common/errors.js';
+import { isLoopback } from '../common/loopback.js';
 import { ERROR_CODES, Refusal, type RefusalBody } from '../common/refusal.js';
-import { isLoopback } from '../server/address.js';
-import { accountOfToken } from '../server/auth/token.js';
-import type { ServerOptions } from '../cli/options.js';
+import { accountOfToken } from '../common/token.js';
+
+/** An account's way in. */
+export interface RemoteOptions {
+  /** The server's URL, such as `https://anteroom.example.com`. */
+  readonly server: string;
+  /** From `anteroom token create`. It decides the account. */
+  readonly token: string;
+  /** Allows an `http://` server that is not loopback. */
+  readonly insecure?: boolean | undefined;
+  /** The account that the token must be of. */
+  readonly as?: string | undefined;
+}
 
 export type Search = Readonly<Record<string, string | number | undefined>>;
 
@@ -20,7 +31,7 @@ export class HttpClient {
   private readonly base: URL;
   private readonly token: string;
 
-  constructor({ server = '', token = '', insecure, as }: ServerOptions & { readonly as?: string | undefined }) {
+  constructor({ server, token = '', insecure, as }: RemoteOptions) {
     const base = URL.canParse(server) ? new URL(server) : undefined;
     if (!base || !/^https?:$/.test(base.protocol) || base.username || base.password) {
       throw new CannotRun('--server is not the URL of a server.', 'Write one such as https://anteroom.example.com.');
@@ -39,13 +50,13 @@ export class HttpClient {
     }
   }
 
-  async json<T>(path: string, search: Search = {}, body?: unknown): Promise<T> {
-    return (await this.whole(await this.send(path, search, body))) as T;
+  async json<T>(path: string, search: Search = {}, body?: unknown, signal?: AbortSignal): Promise<T> {
+    return (await this.whole(await this.send(path, search, body, signal))) as T;
   }
 
   /** The values of an NDJSON answer, read no faster than they are taken. Leaving early hangs up. */
-  async *lines<T>(path: string, body: unknown): AsyncGenerator<T, undefined> {
-    const response = await this.send(path, { format: 'ndjson' }, body);
+  async *lines<T>(path: string, body: unknown, signal?: AbortSignal): AsyncGenerator<T, undefined> {
+    const response = await this.send(path, { format: 'ndjson' }, body, signal);
     let rest = '';
     try {
       for await (const chunk of response.setEncoding('utf8') as AsyncIterable<string>) {
@@ -60,13 +71,17 @@ export class HttpClient {
   }
 
   /** Gives a response of 200, and throws any other. */
-  private async send(path: string, search: Search, body: unknown): Promise<IncomingMessage> {
+  private async send(path: string, search: Search, body: unknown, signal?: AbortSignal): Promise<IncomingMessage> {
     const url = new URL(path, this.base);
     for (const [name, value] of Object.entries(search)) if (value !== undefined) url.searchParams.set(name, `${value}`);
     const { request } = await (url.protocol === 'https:' ? import('node:https') : import('node:http'));
     const headers = { authorization: `Bearer ${this.token}`, 'content-type': 'application/json' };
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
-      const sent = request(url, { method: body === undefined ? 'GET' : 'POST', headers, agent: false }, resolve);
+      const sent = request(
+        url,
+        { method: body === undefined ? 'GET' : 'POST', headers, agent: false, signal },
+        resolve,
+      );
       const timer = setTimeout(() => sent.destroy(new Error('no answer')), CONNECT_MS).unref();
       sent.on('socket', (socket) => socket.once('connect', () => clearTimeout(timer)));
       sent.on('error', (error) => reject(this.unreachable(error))).end(JSON.stringify(body));

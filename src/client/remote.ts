@@ -1,9 +1,13 @@
 import type { Listing } from '../catalog/listings/listings.js';
+import { CannotRun } from '../common/errors.js';
 import type { NdjsonLine } from '../common/format/ndjson.js';
 import { Refusal } from '../common/refusal.js';
-import type { Row, TableStream } from '../common/table.js';
-import type { Client, ClientOptions } from './client.js';
-import { HttpClient, refusalIn } from './http.js';
+import type { Row, Table, TableStream } from '../common/table.js';
+import type { Query } from '../query/analyses.js';
+import { HttpClient, refusalIn, type RemoteOptions } from './http.js';
+import { inJson } from './parameters.js';
+import { cancelled } from './streams.js';
+import type { Call, Transport } from './transport.js';
 
 const LISTING_PATHS: Record<Listing, string> = {
   collaborations: 'collaborations',
@@ -16,13 +20,17 @@ function cutShort(): Refusal {
   return new Refusal('UNAVAILABLE', 'The connection ended before the result did.', 'Run the query again.');
 }
 
+function bodyOf({ sql, parameters = new Map() }: Query, { collaboration }: Call): object {
+  const values = [...parameters].map(([name, value]) => [name, inJson(value)] as const);
+  return { sql, collaboration, parameters: Object.fromEntries(values) };
+}
+
 /** An account's way in: over HTTP, with its token. */
-export function remoteClient(options: ClientOptions): Client {
+export function remoteTransport(options: RemoteOptions): Transport {
   const connection = new HttpClient(options);
-  const open = new Set<AsyncGenerator<NdjsonLine, undefined>>();
   const within = (name: string, path: string): string => `collaborations/${encodeURIComponent(name)}/${path}`;
 
-  async function* batchesOf(lines: AsyncGenerator<NdjsonLine, undefined>): AsyncGenerator<readonly Row[]> {
+  async function* batchesOf(lines: AsyncIterable<NdjsonLine>): AsyncGenerator<readonly Row[]> {
     for await (const line of lines) {
       if ('end' in line) return;
       if (!('rows' in line)) throw refusalIn(line) ?? cutShort();
@@ -31,24 +39,30 @@ export function remoteClient(options: ClientOptions): Client {
     throw cutShort();
   }
 
-  async function stream(path: string, body: unknown): Promise<TableStream> {
-    const lines = connection.lines<NdjsonLine>(path, body);
-    open.add(lines);
+  async function stream(path: string, body: unknown, { signal }: Call): Promise<TableStream> {
+    const lines = connection.lines<NdjsonLine>(path, body, signal);
     const { value: head } = await lines.next();
-    if (!head || !('columns' in head)) throw cutShort();
-    return { ...head, batches: batchesOf(lines) };
+    if (head && 'columns' in head) return { ...head, batches: batchesOf(lines) };
+    await lines.return(undefined);
+    throw cutShort();
   }
 
   return {
-    query: (sql, collaboration, values) =>
-      stream('query', { sql, collaboration, parameters: values && Object.fromEntries(values) }),
-    explain: (sql, collaboration) => connection.json('explain', {}, { sql, collaboration }),
-    run: (collaboration, spec) => stream(within(collaboration, 'run'), spec),
+    query: (query, call) => stream('query', bodyOf(query, call), call),
+    explain: (query, call) =>
+      connection.json<Table>('explain', {}, bodyOf(query, call), call.signal).catch((error: unknown) => {
+        throw call.signal?.aborted ? cancelled() : error;
+      }),
+    run: (spec, call) => stream(within(call.collaboration, 'run'), spec, call),
     list: (listing, about) => connection.json(LISTING_PATHS[listing], about),
     resources: () => connection.json('resources'),
     review: ({ owner, name }) => connection.json(within(name, 'review'), { owner }),
     audit: (log, filter) => connection.json(log === 'changes' ? 'audit/changes' : 'audit', { ...filter }),
     history: (question) => connection.json('history', question),
-    close: async () => void (await Promise.all([...open].map((lines) => lines.return(undefined)))),
+    describeSource(name, dataRoot) {
+      if (dataRoot === undefined) return connection.json(`sources/${encodeURIComponent(name)}`);
+      throw new CannotRun('A server reads sources under its own data root.', 'Leave the option data out.');
+    },
+    close: () => Promise.resolve(),
   };
 }

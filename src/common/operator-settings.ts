@@ -10,3 +10,8 @@ export interface OperatorSettings {
   /** How old the copy of a remote source may be. */
   readonly refreshSeconds?: number | undefined;
 }
+
+/** Whether a value is a size such as `512MB` or `4GB`. */
+export function isMemorySize(value: unknown): boolean {
+  return typeof value === 'string' && /^[1-9]\d{0,5}(\.\d+)? ?[MGT]i?B$/i.test(value);
+}

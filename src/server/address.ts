@@ -1,4 +1,4 @@
-import { BlockList, isIP, type AddressInfo, type Server } from 'node:net';
+import type { AddressInfo, Server } from 'node:net';
 import { CannotRun, errorCode } from '../common/errors.js';
 
 export interface Address {
@@ -15,13 +15,6 @@ export function parseAddress(written: string): Address | undefined {
 
 export function addressText({ host, port }: Address): string {
   return `${host.includes(':') ? `[${host}]` : host}:${port}`;
-}
-
-export function isLoopback(host: string): boolean {
-  const loopback = new BlockList();
-  loopback.addSubnet('127.0.0.0', 8);
-  loopback.addAddress('::1', 'ipv6');
-  return host === 'localhost' || (isIP(host) !== 0 && loopback.check(host, isIP(host) === 6 ? 'ipv6' : 'ipv4'));
 }
 
 /** Gives the address with its real port. `flag` is the one that chooses it. */

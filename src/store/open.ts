@@ -9,7 +9,8 @@ import { cacheDirectoryOf, databasePath, isDatabaseUrl, shownState } from './loc
 import { formatOf, migrate } from './migrations.js';
 import { cannotOpenPostgres, postgresSettings } from './postgres.js';
 import { keepStatements } from './sqlite-driver.js';
-import { Store } from './store.js';
+import { Store, type StoredState } from './store.js';
+import { tellOperator } from './unavailable.js';
 
 const BUSY_MILLISECONDS = 30_000;
 
@@ -30,6 +31,16 @@ export async function hasState(state: string): Promise<boolean> {
     if (error instanceof NoState) return false;
     throw error;
   }
+}
+
+/** The whole state as of now, for the operator. Undefined if there is none. */
+export async function loadState(state: string): Promise<StoredState | undefined> {
+  if (!(await hasState(state))) return undefined;
+  const store = await openStore(state, { create: false });
+  return store
+    .load()
+    .catch(tellOperator)
+    .finally(() => store.close());
 }
 
 /** Opens the state in a directory, or in the database at a PostgreSQL URL. Only with `create` does it make one. */

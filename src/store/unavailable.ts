@@ -1,3 +1,4 @@
+import { CannotRun } from '../common/errors.js';
 import { Refusal } from '../common/refusal.js';
 import { FormatChanged } from './format.js';
 
@@ -5,4 +6,9 @@ import { FormatChanged } from './format.js';
 export function unavailable(cause: unknown): never {
   const message = cause instanceof FormatChanged ? cause.message : 'The state cannot be read.';
   throw Object.assign(new Refusal('UNAVAILABLE', message, 'Try again later, or tell the operator.'), { cause });
+}
+
+/** For a caller who is the operator: throws the reason and the remedy that a refusal of the store keeps from others. */
+export function tellOperator(error: unknown): never {
+  throw error instanceof Refusal && error.cause instanceof CannotRun ? error.cause : error;
 }

@@ -1,11 +1,12 @@
 import { execFile, spawn } from 'node:child_process';
-import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect } from 'chai';
 import { launchBrowser, Tab } from '../support/browser.js';
 import { TOP } from '../support/documents.js';
+import { compileExamples, EXAMPLES, runExample } from '../support/library-examples.js';
 import { announced, freePort, stopServer } from '../support/loopback.js';
 import { DEMO } from '../support/room.js';
 
@@ -28,6 +29,19 @@ describe('the packed package, installed outside the checkout', () => {
   it('answers a query', async () => {
     const flags = ['--as', 'acme-consumer', '-c', 'freeform_sql_demo', '--format', 'csv'];
     expect(await run(command, 'query', 'SELECT COUNT(*) AS n FROM customers', ...flags)).to.match(/^n\s+300$/);
+  });
+
+  it('is a library whose types need none of its development packages, and whose examples run', async () => {
+    const token = await run(command, 'token', 'create', 'app', '--as', 'acme-consumer', '--dir', 'room');
+    await compileExamples(folder);
+    for (const { name, shown } of EXAMPLES) expect(await runExample(folder, name, token)).to.equal(shown);
+  });
+
+  it('lets its other files be imported by their paths', async () => {
+    const files = ['crds', 'schemas'].map((name) => `${name}/${readdirSync(join(TOP, name))[0]}`);
+    const paths = ['package.json', 'bin/anteroom.js', 'dist/common/refusal.js', ...files];
+    const script = `for (const path of ${JSON.stringify(paths)}) console.log(require.resolve('anteroom/' + path))`;
+    expect((await run(process.execPath, '-e', script)).split('\n')).to.have.length(paths.length);
   });
 
   it('has what init writes', async () => {

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { followGit } from '../../src/cli/serve/git.js';
+import { followGit } from '../../src/library/server/git.js';
 import { DEMO, TestRoom } from './room.js';
 import { TestServer, writeCredential, type TestServerOptions } from './server.js';
 

@@ -1,6 +1,6 @@
 import type { AuditFilter } from '../../audit/filter.js';
 import { answer } from '../answer.js';
-import { withClient, type ClientOptions } from '../../client/client.js';
+import { withClient, type ClientOptions } from '../client.js';
 import type { ExitCode, FormatOptions } from '../options.js';
 import type { Terminal } from '../terminal.js';
 
@@ -12,6 +12,8 @@ export function run(terminal: Terminal, options: Options): Promise<ExitCode> {
   const { since, until, account, collaboration, owner, outcome, limit, before } = options;
   const filter = { since, until, account, collaboration, owner, outcome, limit, before };
   return withClient(options, (client) =>
-    answer(terminal, { ...options, width: 160 }, () => client.audit(options.changes ? 'changes' : 'entries', filter)),
+    answer(terminal, { ...options, width: 160 }, () =>
+      options.changes ? client.changes(filter) : client.audit(filter),
+    ),
   );
 }

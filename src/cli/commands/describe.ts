@@ -1,16 +1,15 @@
 import { resolve } from 'node:path';
-import { describeSource, type Definitions, type SourceDescription } from '../../sources/description.js';
+import { describeSource, type SourceDescription } from '../../sources/description.js';
 import { printableJson } from '../../common/format/terminal.js';
 import { textTableLines } from '../../common/format/text-table.js';
 import { listed } from '../../common/names.js';
 import { withScratch } from '../../authoring/scratch.js';
-import { createSourceOpener, type SourceOpenerOptions } from '../../sources/opener.js';
+import { createSourceOpener } from '../../sources/opener.js';
 import { folderOrigin } from '../../origins/folder.js';
-import { cacheDirectoryOf, openStore } from '../../store/open.js';
 import { answer, refusing } from '../answer.js';
+import { withClient } from '../client.js';
 import { EXIT, type ExitCode, type FormatOptions, type ServerOptions, type StateOptions } from '../options.js';
 import { printFindings, printProblems } from '../problems.js';
-import { HttpClient } from '../../client/http.js';
 import { operatorSettings, progressOn, type SourceFlags } from '../source-options.js';
 import type { Terminal } from '../terminal.js';
 
@@ -29,25 +28,18 @@ export function run(terminal: Terminal, name: string, options: Options): Promise
 }
 
 async function describe({ err }: Terminal, name: string, options: Options): Promise<SourceDescription> {
-  const { dir, data, state } = options;
-  const read = (definitions: Definitions, opening: SourceOpenerOptions): Promise<SourceDescription> => {
-    const sources = createSourceOpener({ ...opening, ...operatorSettings(options), onProgress: progressOn(err) });
+  const { dir, data, server } = options;
+  const reading = { ...operatorSettings(options), onProgress: progressOn(err) };
+  if (dir === undefined)
+    return withClient(options, (client) => client.describeSource(name, server === undefined ? { data } : {}), reading);
+  const snapshot = await folderOrigin(dir).read();
+  printProblems(err, dir, snapshot.problems);
+  const resources = snapshot.resources.map(({ resource }) => resource);
+  const definitions = { resources, dataRoot: resolve(data ?? dir), revision: '' };
+  return withScratch((cacheDirectory) => {
+    const sources = createSourceOpener({ ...reading, cacheDirectory });
     return describeSource(sources, definitions, { account: options.as, name }).finally(() => sources.close());
-  };
-  if (dir !== undefined) {
-    const snapshot = await folderOrigin(dir).read();
-    printProblems(err, dir, snapshot.problems);
-    const resources = snapshot.resources.map(({ resource }) => resource);
-    const definitions = { resources, dataRoot: resolve(data ?? dir), revision: '' };
-    return withScratch((cacheDirectory) => read(definitions, { cacheDirectory }));
-  }
-  if (options.server !== undefined) return new HttpClient(options).json(`sources/${encodeURIComponent(name)}`);
-  const store = await openStore(state, { create: false });
-  const [stored, settings] = await Promise.all([store.load(), store.settings()]).finally(() => store.close());
-  return read(
-    { resources: stored.resources.values(), dataRoot: resolve(data ?? stored.dataRoot), revision: stored.revision },
-    { ...settings, cacheDirectory: cacheDirectoryOf(state) },
-  );
+  });
 }
 
 async function print(terminal: Terminal, description: SourceDescription, options: Options): Promise<void> {

@@ -5,6 +5,6 @@ import type { Terminal } from '../terminal.js';
 
 export function run(terminal: Terminal, sql: string | undefined, options: SqlOptions): Promise<ExitCode> {
   return answerStatements(terminal, sql, options, async (client, statement) =>
-    answered('EXPLAIN', await client.explain(statement, options.collaboration)),
+    answered('EXPLAIN', await client.explain(statement, { collaboration: options.collaboration })),
   );
 }

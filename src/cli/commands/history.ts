@@ -1,7 +1,7 @@
 import { CannotRun } from '../../common/errors.js';
 import { momentOf } from '../../resources/credential.js';
 import { answer } from '../answer.js';
-import { withClient, type ClientOptions } from '../../client/client.js';
+import { withClient, type ClientOptions } from '../client.js';
 import type { ExitCode, FormatOptions } from '../options.js';
 import type { Terminal } from '../terminal.js';
 

@@ -1,6 +1,6 @@
 import { specIn } from '../../resources/analysis-file.js';
 import { answer } from '../answer.js';
-import { withClient } from '../../client/client.js';
+import { withClient } from '../client.js';
 import { readInput } from '../input.js';
 import type { ExitCode, ReadOptions } from '../options.js';
 import { runnerProgressOn } from '../source-options.js';
@@ -13,7 +13,9 @@ export async function run(
   options: ReadOptions,
 ): Promise<ExitCode> {
   const text = await readInput(file);
-  return withClient({ ...options, onProgress: runnerProgressOn(terminal.err) }, (client) =>
-    answer(terminal, options, () => client.run(collaboration, specIn(file, text))),
+  return withClient(
+    options,
+    (client) => answer(terminal, options, () => client.streamRun(collaboration, specIn(file, text))),
+    { onProgress: runnerProgressOn(terminal.err) },
   );
 }

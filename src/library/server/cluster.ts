@@ -17,6 +17,6 @@ export async function followCluster({ flags, store, log, metrics }: OriginSettin
     origin: clusterOrigin(api, log),
     leadership,
     dataRoot: resolve(flags.data ?? '/data'),
-    engine: flags.secrets === undefined ? { secrets: secretsInCluster(api) } : {},
+    engine: flags.secretsDirectory === undefined ? { secrets: secretsInCluster(api) } : {},
   };
 }

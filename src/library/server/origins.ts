@@ -6,10 +6,10 @@ import { liveFolderOrigin } from '../../origins/live-folder.js';
 import type { Metrics } from '../../server/metrics.js';
 import type { Followed } from '../../server/server.js';
 import type { Store } from '../../store/store.js';
-import type { ServeFlags } from './options.js';
+import type { SettledOptions } from './options.js';
 
 export interface OriginSetting {
-  readonly flags: ServeFlags;
+  readonly flags: SettledOptions;
   readonly store: Store;
   readonly log: Log;
   readonly metrics: Metrics;
@@ -22,9 +22,9 @@ const ORIGINS = {
   dir: followFolder,
   kubernetes: async (setting: OriginSetting) => (await import('./cluster.js')).followCluster(setting),
   git: async (setting: OriginSetting) => (await import('./git.js')).followGit(setting),
-} satisfies Partial<Record<keyof ServeFlags, Follow>>;
+} satisfies Partial<Record<keyof SettledOptions, Follow>>;
 
-export function chosenOrigin(flags: ServeFlags): Follow {
+export function chosenOrigin(flags: SettledOptions): Follow {
   // Someone who asks for signed commits must never get an origin that has none.
   if (!flags.git && (flags.verifyCommits ?? flags.branch ?? flags.path) !== undefined) {
     throw new CannotRun('--branch, --path and --verify-commits need --git.', 'Give --git <url>, or leave them out.');

@@ -1,18 +1,19 @@
 import { readFileSync } from 'node:fs';
 import { CannotRun, errorCode } from '../../common/errors.js';
 import { DEFAULT_CONCURRENCY } from '../../common/limits.js';
-import { addressText, isLoopback, parseAddress, type Address } from '../../server/address.js';
+import { isLoopback } from '../../common/loopback.js';
+import { addressText, parseAddress, type Address } from '../../server/address.js';
 import type { ServerOptions } from '../../server/server.js';
 import { Tls } from '../../server/tls.js';
 import { cacheDirectoryOf } from '../../store/open.js';
-import { operatorSettings } from '../source-options.js';
-import type { ServeFlags } from './options.js';
+import { settingsIn } from '../options.js';
+import type { SettledOptions } from './options.js';
 
 /** The threads of libuv's pool that no query may hold, so that files, DNS and the controller always get one. */
 const SPARE_THREADS = 16;
 
 /** Checks the flags against each other, before anything is opened or written. */
-export function serverSettings(flags: ServeFlags): Omit<ServerOptions, 'follow' | 'store' | 'log'> {
+export function serverSettings(flags: SettledOptions): Omit<ServerOptions, 'follow' | 'store' | 'log'> {
   const { tlsCert: cert, tlsKey: key, allowEmpty, interval } = flags;
   if (!cert !== !key)
     throw new CannotRun('TLS needs both a certificate and its key.', 'Give --tls-cert and --tls-key.');
@@ -33,7 +34,7 @@ export function serverSettings(flags: ServeFlags): Omit<ServerOptions, 'follow' 
       ...(flags.pgListen !== 'off' && { postgres: address('--pg-listen', flags.pgListen) }),
     },
     engine: {
-      ...operatorSettings(flags),
+      ...settingsIn(flags),
       cacheDirectory: cacheDirectoryOf(flags.state),
     },
     limits: {

@@ -1,0 +1,67 @@
+import { resolve } from 'node:path';
+import type { AuditReader } from '../audit/reader.js';
+import { accountOf } from '../common/acting-account.js';
+import type { OperatorSettings } from '../common/operator-settings.js';
+import type { Analyses, Caller } from '../query/analyses.js';
+import type { EngineOptions, Runtime } from '../query/runtime.js';
+import { cacheDirectoryOf, openStore } from '../store/open.js';
+import type { Transport } from './transport.js';
+
+export interface LocalSettings extends Pick<EngineOptions, 'onProgress'> {
+  readonly state: string;
+  readonly as: string | undefined;
+  /** Laid over the stored ones. */
+  readonly settings: OperatorSettings;
+}
+
+/** The operator's way in: straight to the state. The engine and the listings each load only when they are used. */
+export async function localTransport({ state, as, settings, onProgress }: LocalSettings): Promise<Transport> {
+  const store = await openStore(state, { create: false });
+  const engineOptions = async (): Promise<EngineOptions> => ({
+    ...(await store.settings()),
+    ...settings,
+    onProgress,
+    cacheDirectory: cacheDirectoryOf(state),
+  });
+  let runtime: Promise<Runtime> | undefined;
+  async function startRuntime(): Promise<Runtime> {
+    try {
+      const { openRuntime } = await import('../query/runtime.js');
+      return await openRuntime({ ...(await engineOptions()), access: store, audit: store.audit });
+    } catch (error) {
+      runtime = undefined;
+      throw error;
+    }
+  }
+  const analyses = async (): Promise<Analyses> => (await (runtime ??= startRuntime())).analyses;
+  const listings = (): Promise<typeof import('../catalog/listings/listings.js')> =>
+    import('../catalog/listings/listings.js');
+  const reader = async (): Promise<AuditReader> => new (await import('../audit/reader.js')).AuditReader(store);
+  const account = (): string => accountOf({ as });
+  const caller = (): Caller => ({ account: account(), protocol: 'cli' });
+  return {
+    query: async (query, call) => (await analyses()).query({ ...caller(), ...call }, query),
+    explain: async (query, call) => (await analyses()).explain({ ...caller(), ...call }, query),
+    run: async (spec, call) => (await analyses()).run({ ...caller(), ...call }, spec),
+    list: async (listing, about) =>
+      (await listings()).list(await store.load(), listing, { ...about, account: account() }),
+    resources: async () => (await listings()).listResources(await store.load(), as),
+    review: async (id) => (await import('../catalog/review/review.js')).review(await store.load(), account(), id),
+    audit: async (log, filter) => (await reader())[log](account(), filter),
+    history: async (question) => (await reader()).history({ ...question, viewer: as }),
+    async describeSource(name, data) {
+      const [{ describeSource }, { createSourceOpener }, { resources, dataRoot, revision }] = await Promise.all([
+        import('../sources/description.js'),
+        import('../sources/opener.js'),
+        store.load(),
+      ]);
+      const sources = createSourceOpener(await engineOptions());
+      const definitions = { resources: resources.values(), dataRoot: resolve(data ?? dataRoot), revision };
+      return describeSource(sources, definitions, { account: as, name }).finally(() => sources.close());
+    },
+    async close() {
+      await (await runtime?.catch(() => undefined))?.close();
+      await store.close();
+    },
+  };
+}
