@@ -29,10 +29,13 @@ describe('init and test', () => {
       .edit('room.test.yaml', '[Osaka, 8]', '[Osaka, 80]')
       .edit('room.test.yaml', '[Lisbon, 9]', '[Lisbon, 9.000001]');
     const { code, stdout } = await cli('test', room.dir);
-    expect([code, stdout.match(/^ +[-+] .*/gm).map((line) => line.trim())]).to.deep.equal([
-      1,
-      ['- ["Osaka", 80]', '+ ["Osaka", 8]'],
-    ]);
+    expect([
+      code,
+      stdout
+        .match(/^ +[-+] .*/gm)
+        .map((line) => line.trim())
+        .sort(),
+    ]).to.deep.equal([1, ['- ["Lisbon", 9.000001]', '- ["Osaka", 80]', '+ ["Lisbon", 9]', '+ ["Osaka", 8]'].sort()]);
   });
 
   it('fails with no test, and with a test that expects nothing', async () => {

@@ -6,7 +6,9 @@ import type { FileContent } from '../../origins/resource-file.js';
 import { account, choice, closed, flag, listOf, optional, text, type ValueOf } from '../../common/fields.js';
 import { exactlyOne, under, type FieldDiagnostic } from '../../common/field-diagnostic.js';
 import { schemaDiagnostics } from '../../resources/validate.js';
-import { parseYaml } from '../../resources/yaml/parse.js';
+import { decodeText } from '../../resources/yaml/decode.js';
+import { parseYaml, type YamlDocument } from '../../resources/yaml/parse.js';
+import { withLongNumbersQuoted } from './numbers.js';
 import { sampleSchema, type Sample } from './samples.js';
 
 const caller = {
@@ -45,7 +47,8 @@ export function readCases(content: FileContent): { cases: TestCase[]; problems: 
   }
   const cases: TestCase[] = [];
   const problems: FileDiagnostic[] = [];
-  for (const document of parseYaml(content.bytes)) {
+  let unrounded: YamlDocument[] | undefined;
+  for (const [index, document] of parseYaml(content.bytes).entries()) {
     if (document.value === null && document.errors.length === 0) continue;
     const notes =
       document.errors.length > 0
@@ -59,7 +62,15 @@ export function readCases(content: FileContent): { cases: TestCase[]; problems: 
       ...one,
       place: { file, ...document.locate({ path: ['samples', i] }) },
     }));
-    for (const [i, test] of tests.entries()) {
+    unrounded ??= parseYaml(withLongNumbersQuoted(decodeText(content.bytes) ?? ''));
+    const exact = unrounded[index]?.value as ValueOf<typeof fileSchema> | null | undefined;
+    if (!exact) {
+      const [message, remedy] = ['the file is too large to keep its long numbers exact', 'Split it into several.'];
+      return { cases: [], problems: [{ severity: 'error', file, line: 1, column: 1, message, remedy }] };
+    }
+    for (const [i, written] of tests.entries()) {
+      const rows = exact.tests[i]?.rows;
+      const test = { ...written, ...(rows && { rows }) };
       const place = { file, ...document.locate({ path: ['tests', i] }) };
       cases.push({ ...defaults, ...test, as: accountName(test.as ?? defaults.as ?? ''), place, samples });
     }

@@ -3,25 +3,39 @@ import { groupBy } from '../../common/collections.js';
 import { isNumeric } from '../../common/format/cell.js';
 import type { Column, Row } from '../../common/table.js';
 import { isRecord } from '../../resources/validate.js';
+import { fieldType, itemType } from './nested-types.js';
+import { exactValue, isLongNumber } from './numbers.js';
 
 type ExpectedRow = readonly unknown[];
 
 const MAX_LINES = 20;
 
-/** Numbers match to one part in a million. Where a numeric column gives a long number as text, that is a number too. */
-function cellsMatch(expected: unknown, actual: unknown, numeric: boolean): boolean {
+/** The share by which floating-point values may differ, since the order of a sum changes its last digits. */
+const TOLERANCE = 1e-6;
+
+/** A long number is text, both in a test and in a result. Whole numbers and decimals must be equal in every digit. */
+function numbersMatch(expected: unknown, actual: number | string, type: string): boolean {
+  if (typeof expected !== 'number' && !(typeof expected === 'string' && isLongNumber(expected))) return false;
+  if (type !== 'DOUBLE' && type !== 'FLOAT') return exactValue(String(expected)) === exactValue(String(actual));
+  const [want, got] = [Number(expected), Number(actual)];
+  if (!Number.isFinite(want) || !Number.isFinite(got)) return false;
+  return Math.abs(want - got) <= TOLERANCE * Math.max(Math.abs(want), Math.abs(got));
+}
+
+/** `type` is DuckDB's name for the type of `actual`. */
+function cellsMatch(expected: unknown, actual: unknown, type: string): boolean {
   if (expected === actual) return true;
-  if (typeof expected === 'number' && (typeof actual === 'number' || (numeric && typeof actual === 'string'))) {
-    const value = Number(actual);
-    return Number.isFinite(value) && Math.abs(expected - value) <= 1e-6 * Math.max(Math.abs(expected), Math.abs(value));
-  }
+  if (typeof actual === 'number' || typeof actual === 'string')
+    return isNumeric({ name: '', type }) && numbersMatch(expected, actual, type);
   if (Array.isArray(expected) && Array.isArray(actual)) {
-    return expected.length === actual.length && expected.every((item, i) => cellsMatch(item, actual[i], numeric));
+    const items = itemType(type);
+    return expected.length === actual.length && expected.every((item, i) => cellsMatch(item, actual[i], items));
   }
   if (!isRecord(expected) || !isRecord(actual)) return false;
   const keys = Object.keys(expected);
   return (
-    keys.length === Object.keys(actual).length && keys.every((key) => cellsMatch(expected[key], actual[key], numeric))
+    keys.length === Object.keys(actual).length &&
+    keys.every((key) => cellsMatch(expected[key], actual[key], fieldType(type, key)))
   );
 }
 
@@ -32,9 +46,8 @@ export function diffRows(
   columns: readonly Column[],
   ordered: boolean,
 ): string[] {
-  const numeric = columns.map(isNumeric);
   const matches = (want: ExpectedRow, got: Row | undefined): boolean =>
-    want.length === got?.length && want.every((cell, i) => cellsMatch(cell, got[i], numeric[i] ?? false));
+    want.length === got?.length && want.every((cell, i) => cellsMatch(cell, got[i], columns[i]?.type ?? ''));
 
   // Equal rows pair off first, which is quick, and keeps a near match from taking another row's exact one.
   const equal = groupBy(actual, canonicalJson);
