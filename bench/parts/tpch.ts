@@ -1,4 +1,4 @@
-import { DEFAULT_CUT_OFFS } from '../../src/policies/aggregation/staged/settle.js';
+import { DEFAULT_CUT_OFFS } from '../../src/policies/kinds/aggregation/staged/settle.js';
 import { loadTpc } from '../../test/support/tpc.js';
 import { comparable, openWorkbench, threshold } from '../../test/support/workbench.js';
 import { paired } from '../measure.js';

@@ -1,4 +1,6 @@
-export type Direction = 'widens' | 'narrows';
+import type { Direction } from '../policies/kind.js';
+
+export type { AccessChange, Direction } from '../policies/kind.js';
 
 /** One way in which a change alters what an account can learn. It may name private things: it is for the operator. */
 export interface Effect {
@@ -11,9 +13,6 @@ export interface Effect {
   /** A sentence that starts with the runner. */
   readonly detail: string;
 }
-
-/** A direction, and the words that follow the runner's name. */
-export type AccessChange = readonly [Direction, string];
 
 export function wideningFirst(effects: readonly Effect[]): Effect[] {
   return (['widens', 'narrows'] as const).flatMap((direction) => effects.filter(({ effect }) => effect === direction));

@@ -5,7 +5,7 @@ import { diffCatalogs, type Change } from '../catalog/diff.js';
 import { wideningFirst, type Effect, type AccessChange } from './effect.js';
 import { liftedRefusals } from './lifted-refusals.js';
 import { gained, linkChanges } from './link.js';
-import type { RunnerAccess } from './scopes.js';
+import { kindsOn, type RunnerAccess } from './scopes.js';
 
 type ParticipationChange = Exclude<Change, { subject: 'resource' }>;
 
@@ -21,10 +21,11 @@ export function accessEffects(before: Catalog, after: Catalog): Effect[] {
   const effects = [...groupBy(changes, ({ account }) => account)].flatMap(([runner, own]) => {
     const participations = are?.get(runner) ?? [];
     const links = participations.flatMap((participation) => participation.links);
+    const kinds = kindsOn(links);
     const templatesIn = ({ collaboration }: ParticipationChange): RunnerAccess['templates'] =>
       after.participations.get(memberKey(runner, collaboration))?.templates ?? [];
     return [
-      ...own.flatMap((change) => participationEffects(change, { links, templates: templatesIn(change) })),
+      ...own.flatMap((change) => participationEffects(change, { links, kinds, templates: templatesIn(change) })),
       ...liftedRefusals(were?.get(runner) ?? [], participations),
     ];
   });

@@ -1,6 +1,9 @@
 import { fold, sameName } from '../common/names.js';
 import type { Link } from '../catalog/access.js';
-import type { ExposedColumn, PolicyLayer } from '../catalog/dataset.js';
+import type { ExposedColumn } from '../catalog/dataset.js';
+import { join } from '../policies/kinds/index.js';
+import { rulesIn, type PolicyLayer } from '../policies/layer.js';
+import { layersOf, rulesOf, type ViewKind } from '../policies/rules.js';
 
 /** A layer of policies on one dataset, which has its own names for the columns. */
 export interface Governing {
@@ -36,29 +39,18 @@ export function isListed(
   return layers.some((layer) => pick(layer.policies).some((name) => layer.column(name) === column));
 }
 
-export function maskedColumns({ masks }: PolicyLayer): string[] {
-  return masks.map(({ column }) => column);
+export function requiresJoin(policies: PolicyLayer): boolean {
+  return rulesIn(policies, join).some(({ required }) => required);
 }
 
 export function mustJoin(link: Link): boolean {
-  return layersOn(link).some(({ policies }) => policies.join?.required);
+  return layersOn(link).some(({ policies }) => requiresJoin(policies));
 }
 
-/** For each threshold, the key that a subquery can group by to defer it, or null where it cannot be deferred. */
-export function deferralKeys(layers: readonly Governing[]): (string | null)[] {
-  return layers.flatMap(({ policies: { aggregation }, column }) => {
-    if (!aggregation) return [];
-    const shown = aggregation.entityKeys
-      .flatMap((key) => column(key) ?? [])
-      .filter((key) => !isListed(key, layers, maskedColumns));
-    const defers = !aggregation.strict && shown.length > 0 && shown.length === aggregation.entityKeys.length;
-    return [
-      defers
-        ? shown
-            .map(({ name }) => fold(name))
-            .sort()
-            .join(', ')
-        : null,
-    ];
+/** For each threshold on a view, the key that a subquery can group by to defer it, or null where it cannot be deferred. */
+export function deferralKeys({ dataset }: Link, kind: ViewKind): (string | null)[] {
+  return rulesOf(dataset, layersOf(dataset, kind)).entities.map(({ allowsPerEntitySteps, keyFields }) => {
+    const names = keyFields.map((field) => fold(dataset.columns[field]?.name ?? ''));
+    return allowsPerEntitySteps ? names.sort().join(', ') : null;
   });
 }

@@ -3,9 +3,11 @@ import { groupBy, keyBy } from '../common/collections.js';
 import { fold, sameName } from '../common/names.js';
 import type { Link } from '../catalog/access.js';
 import { agreementKey, type AccountParticipation } from '../catalog/catalog.js';
-import type { PolicyLayer } from '../catalog/dataset.js';
+import { projection } from '../policies/kinds/index.js';
+import { rulesIn, type PolicyLayer } from '../policies/layer.js';
+import type { ViewKind } from '../policies/rules.js';
 import type { Effect } from './effect.js';
-import { deferralKeys, isListed, layersOn, mustJoin, sourceLayer, type Governing } from './governed.js';
+import { deferralKeys, isListed, layersOn, mustJoin } from './governed.js';
 
 /** A view that is linked both before and after. */
 interface RelinkedView {
@@ -62,8 +64,10 @@ function shortNames(kept: readonly RelinkedView[], before: readonly Link[], afte
 function removedColumns(kept: readonly RelinkedView[]): LiftedRefusal[] {
   const has = ({ dataset }: Link, name: string): boolean =>
     dataset.columns.some((column) => sameName(column.name, name));
-  const refused = ({ projections }: PolicyLayer): string[] =>
-    projections.filter(({ allow, enforcement }) => !allow && enforcement === 'fail').map(({ column }) => column);
+  const refused = (policies: PolicyLayer): string[] =>
+    rulesIn(policies, projection)
+      .filter(({ allow, enforcement }) => !allow && enforcement === 'fail')
+      .map(({ column }) => column);
   return kept.flatMap((one) =>
     one.was.dataset.columns
       .filter(({ name }) => !has(one.is, name))
@@ -98,9 +102,9 @@ function partedSources(kept: readonly RelinkedView[]): LiftedRefusal[] {
  * it cannot be deferred, the subquery meets the thresholds itself, and the same query is answered.
  */
 function lostDeferrals(kept: readonly RelinkedView[]): LiftedRefusal[] {
-  const among = (views: readonly RelinkedView[], layersOf: (link: Link) => Governing[]): LiftedRefusal[] => {
+  const among = (views: readonly RelinkedView[], kind: ViewKind): LiftedRefusal[] => {
     const deferring = views
-      .map((one) => ({ one, was: deferralKeys(layersOf(one.was)), is: deferralKeys(layersOf(one.is)) }))
+      .map((one) => ({ one, was: deferralKeys(one.was, kind), is: deferralKeys(one.is, kind) }))
       .filter(({ was }) => !was.includes(null));
     const keyed = deferring.find(({ was }) => was.length > 0);
     return deferring.flatMap(({ one, was, is }): LiftedRefusal[] => {
@@ -112,11 +116,11 @@ function lostDeferrals(kept: readonly RelinkedView[]): LiftedRefusal[] {
   };
   const freeform = among(
     kept.filter(({ was, is }) => was.freeformView && is.freeformView),
-    layersOn,
+    'freeform',
   );
   const templated = among(
     kept.filter(({ participation }) => participation.templates.length > 0),
-    (link) => [sourceLayer(link)],
+    'template',
   );
   return [...keyBy([...templated, ...freeform], ([one]) => one).values()];
 }

@@ -1,22 +1,32 @@
 import { fold, sameName } from '../common/names.js';
 import type { Link, TemplateGrant } from '../catalog/access.js';
-import type { ExposedColumn, MaskRule, PolicyLayer } from '../catalog/dataset.js';
-import { freeformLayer, isListed, layersOn, maskedColumns, mustJoin, sourceLayer, type Governing } from './governed.js';
-import type { LayerScope } from './layer.js';
+import type { ExposedColumn } from '../catalog/dataset.js';
+import type { Body, PolicyKind } from '../policies/kind.js';
+import { aggregation, join, masking } from '../policies/kinds/index.js';
+import { maskedColumns, readLayer, rulesIn, type PolicyLayer } from '../policies/layer.js';
+import { freeformLayer, isListed, layersOn, mustJoin, requiresJoin, sourceLayer, type Governing } from './governed.js';
+import type { DiffScope } from './layer.js';
 
 /** What else the runner has after the change: its links in every participation, and its templates in this one. */
 export interface RunnerAccess {
   readonly links: readonly Link[];
   readonly templates: readonly TemplateGrant[];
+  /** The kinds of policy on those links. */
+  readonly kinds: ReadonlySet<PolicyKind>;
+}
+
+export function kindsOn(links: readonly Link[]): Set<PolicyKind> {
+  return new Set(links.flatMap(layersOn).flatMap(({ policies }) => readLayer(policies).map(({ kind }) => kind)));
 }
 
 /** What judging each layer of a link needs to know of everything around that layer. */
-export function scopesOf(was: Link, is: Link, runnerAccess: RunnerAccess): Record<'source' | 'freeform', LayerScope> {
+export function scopesOf(was: Link, is: Link, runnerAccess: RunnerAccess): Record<'source' | 'freeform', DiffScope> {
   const { alias } = is.dataset;
-  const scope = (layerOf: (link: Link) => Governing, where: string): LayerScope => ({
+  const scope = (layerOf: (link: Link) => Governing, where: string): DiffScope => ({
     where,
+    kindsInReach: runnerAccess.kinds,
     isExposed: (name) => layerOf(is).column(name) !== undefined,
-    filterRisk({ columns }) {
+    filterRisk(columns) {
       const hidden = columns.filter((name) => !isPlain(layerOf(was).column(name), was));
       if (hidden.length > 0) return `tells it something of ${hidden.join(', ')}`;
       return layerOf === sourceLayer ? riskToTemplates(is, runnerAccess) : undefined;
@@ -32,8 +42,8 @@ export function scopesOf(was: Link, is: Link, runnerAccess: RunnerAccess): Recor
 }
 
 function isPlain(column: ExposedColumn | undefined, link: Link): boolean {
-  const strictKeys = ({ aggregation }: PolicyLayer): readonly string[] =>
-    aggregation?.strict ? aggregation.entityKeys : [];
+  const strictKeys = (policies: PolicyLayer): string[] =>
+    rulesIn(policies, aggregation).flatMap(({ strict, entityKeys }) => (strict ? entityKeys : []));
   const guarded = (policies: PolicyLayer): string[] => [...maskedColumns(policies), ...strictKeys(policies)];
   return column !== undefined && link.freeformView !== null && !isListed(column, layersOn(link), guarded);
 }
@@ -42,32 +52,31 @@ function mentions(text: string, name: string): boolean {
   return fold(text).includes(fold(name)) && (/\W/.test(name) || text.split(/\W+/).some((word) => sameName(word, name)));
 }
 
-function maskRisk(mask: MaskRule, column: ExposedColumn, link: Link, { links }: RunnerAccess): string | undefined {
+function maskRisk(mask: Body, column: ExposedColumn, link: Link, { links }: RunnerAccess): string | undefined {
   const layers = layersOn(link);
-  const isJoinKey = layers.some(
-    ({ policies: { join }, column: named }) =>
-      join?.required && (join.columns.length === 0 || join.columns.some((key) => named(key) === column)),
+  const isJoinKey = layers.some(({ policies, column: named }) =>
+    rulesIn(policies, join).some(
+      ({ required, columns }) => required && (columns.length === 0 || columns.some((key) => named(key) === column)),
+    ),
   );
   // The mask decides which rows match, whichever side of the join it is on.
   if (isJoinKey) return 'changes which rows its required join matches';
   const partner = links.find((other) => other !== link && mustJoin(other));
   const isPartner =
-    !link.dataset.sourcePolicies.join?.required &&
-    (!mustJoin(link) || link.dataset.sourcePolicies.masks.includes(mask));
+    !requiresJoin(link.dataset.sourcePolicies) &&
+    (!mustJoin(link) || rulesIn(link.dataset.sourcePolicies, masking).some((one) => one === mask));
   if (partner && isPartner) return `changes which rows of ${partner.dataset.alias} it can reach by a join`;
   // A threshold takes a masked column for a plain one: under CASE WHEN val = 97 THEN val ELSE 0 END a SUM is one person's.
   const computes = mask.arguments.some((name) => mentions(mask.body, name));
-  if (computes && layers.some(({ policies }) => policies.aggregation))
+  if (computes && layers.some(({ policies }) => rulesIn(policies, aggregation).length > 0))
     return 'may compute what its threshold would not let a query compute';
   return undefined;
 }
 
 /** A source's mask also feeds the offering's policies, and the templates. */
 function riskToOuterLayer(column: ExposedColumn, link: Link, runnerAccess: RunnerAccess): string | undefined {
-  const inputs = ({ rowAccess, masks }: PolicyLayer): string[] => [
-    ...(rowAccess?.columns ?? []),
-    ...masks.flatMap((mask) => [mask.column, ...mask.using]),
-  ];
+  const inputs = (policies: PolicyLayer): string[] =>
+    readLayer(policies).flatMap(({ kind, rule }) => (kind.phase === 'view' ? kind.columns(rule) : []));
   if (link.freeformView && isListed(column, [freeformLayer(link)], inputs))
     return 'changes what another policy decides';
   return riskToTemplates(link, runnerAccess);

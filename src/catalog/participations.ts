@@ -4,7 +4,7 @@ import { resourceKey } from '../resources/resource.js';
 import type { Link, TemplateGrant } from './access.js';
 import { agreementKey, type AccountParticipation, type Agreement, type Member, type RunnerTerms } from './catalog.js';
 import type { Context } from './context.js';
-import { NO_POLICIES } from './dataset.js';
+import { NO_POLICIES } from '../policies/layer.js';
 import { datasetFor, type Offered } from './offerings.js';
 import { freeformViewName, LOCAL, templateViewName } from './view-names.js';
 

@@ -1,17 +1,18 @@
-import {
-  Type,
-  type Static,
-  type TObject,
-  type TOptional,
-  type TProperties,
-  type TSchema,
-  type TUnsafe,
-} from '@sinclair/typebox';
+import type { Static, TObject, TOptional, TProperties, TSchema, TUnsafe } from '@sinclair/typebox';
 
 /*
  * The building blocks of every spec. They emit only what a Kubernetes structural schema allows, so that crds/ can be
  * generated from them: no unions, no `const`, no `patternProperties`. Give every field a description.
+ *
+ * They take only types from TypeBox. Every query loads the policies' schemas, and TypeBox is slow to load.
  */
+
+/** TypeBox's own mark, so that its objects can hold these fields too. */
+const OPTIONAL = Symbol.for('TypeBox.Optional');
+
+function typed<T>(schema: object): TUnsafe<T> {
+  return schema as TUnsafe<T>;
+}
 
 export type Immutable<T> = unknown extends T ? T : { readonly [K in keyof T]: Immutable<T[K]> };
 
@@ -52,11 +53,13 @@ export const ACCOUNT_FORM = form(
 
 /** An object that refuses unknown fields. */
 export function closed<P extends TProperties>(description: string, properties: P): TObject<P> {
-  return Type.Object(properties, { description, additionalProperties: false });
+  const required = Object.entries(properties).flatMap(([name, field]) => (OPTIONAL in field ? [] : [name]));
+  const schema = { description, additionalProperties: false, type: 'object', ...(required.length > 0 && { required }) };
+  return { ...schema, properties } as unknown as TObject<P>;
 }
 
 export function choice<const V extends readonly string[]>(description: string, values: V): TUnsafe<V[number]> {
-  return Type.Unsafe<V[number]>({ description, type: 'string', enum: values });
+  return typed<V[number]>({ description, type: 'string', enum: values });
 }
 
 /** A map whose keys are the user's own. Read it with `Object.entries`, since a key may be `__proto__`. */
@@ -66,26 +69,30 @@ export function mapOf<S extends TSchema>(
   values: S,
   minProperties = 0,
 ): TUnsafe<Record<string, Static<S>>> {
-  return Type.Unsafe({ description, type: 'object', propertyNames: keys, additionalProperties: values, minProperties });
+  return typed({ description, type: 'object', propertyNames: keys, additionalProperties: values, minProperties });
 }
 
 export function optional<S extends TSchema>(schema: S): TOptional<S> {
-  return Type.Optional(schema) as TOptional<S>;
+  return { ...schema, [OPTIONAL]: 'Optional' } as TOptional<S>;
 }
 
 export function text(
   description: string,
   shape: Form | { minLength?: number; maxLength?: number } = {},
 ): TUnsafe<string> {
-  return Type.Unsafe<string>({ description, type: 'string', ...shape });
+  return typed<string>({ description, type: 'string', ...shape });
 }
 
 export function flag(description: string): TUnsafe<boolean> {
-  return Type.Unsafe<boolean>({ description, type: 'boolean' });
+  return typed<boolean>({ description, type: 'boolean' });
+}
+
+export function wholeNumber(description: string, minimum: number, maximum: number): TUnsafe<number> {
+  return typed<number>({ description, minimum, maximum, type: 'integer' });
 }
 
 export function listOf<S extends TSchema>(description: string, items: S, minItems = 0): TUnsafe<Static<S>[]> {
-  return Type.Unsafe({ description, type: 'array', items, ...(minItems > 0 && { minItems }) });
+  return typed({ description, type: 'array', items, ...(minItems > 0 && { minItems }) });
 }
 
 export const columnName = text('A column name, in any letter case.', lineForm(255));

@@ -1,17 +1,8 @@
-import type { Dataset, PolicyLayer } from '../catalog/dataset.js';
+import type { Dataset } from '../catalog/dataset.js';
 import type { DatasetDiagnostic } from '../catalog/diagnostics.js';
 import { closest, fold, listed, sameName } from '../common/names.js';
 import type { OpenedSource } from '../sources/source.js';
-
-function columnsNamedBy({ rowAccess, masks, aggregation, join, projections }: PolicyLayer): string[] {
-  return [
-    ...(rowAccess?.columns ?? []),
-    ...masks.flatMap(({ column, using }) => [column, ...using]),
-    ...(aggregation?.entityKeys ?? []),
-    ...(join?.columns ?? []),
-    ...projections.map(({ column }) => column),
-  ];
-}
+import { columnsNamedBy } from '../policies/layer.js';
 
 /** The columns that a dataset or its policies name, and that are not there. With any, the dataset is closed. */
 export function missingColumns(dataset: Dataset, source: OpenedSource): DatasetDiagnostic[] {

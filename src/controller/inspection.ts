@@ -5,6 +5,7 @@ import { assembleOfferings } from '../catalog/offerings.js';
 import { Registry } from '../catalog/registry.js';
 import { resourceKey, type Resource, type ResourceOf } from '../resources/resource.js';
 import { checkTemplate } from '../templates/check.js';
+import { POLICIES } from '../policies/registry.js';
 
 /** Works out what `resolve` cannot, for any set of resources. */
 export type Inspection = (resources: readonly Resource[]) => Promise<InspectionResult>;
@@ -23,12 +24,11 @@ export function inspection({ inspector, dataRoot }: InspectionOptions = {}): Ins
   const datasets = memo<readonly DatasetDiagnostic[]>();
 
   async function policyDiagnostics(policy: ResourceOf<'DataPolicy'>): Promise<ResourceDiagnostic[]> {
-    const { masking, row_access } = policy.spec;
-    const block = masking ?? row_access;
-    if (!block || !inspector) return [];
-    const names = block.arguments ?? (masking ? ['val'] : []);
-    const found = await bodies([block.body, names], () => inspector.checkBody(block.body, names));
-    const path = [masking ? 'masking' : 'row_access', 'body'];
+    const kind = POLICIES.find(({ name }) => policy.spec[name] !== undefined);
+    const block = kind?.bodyOf?.(policy.spec[kind.name]);
+    if (!kind || !block || !inspector) return [];
+    const found = await bodies(block, () => inspector.checkBody(block.body, block.arguments));
+    const path = [kind.name, 'body'];
     return found ? [{ ...found, resource: resourceKey(policy), reason: 'InvalidPolicy', path }] : [];
   }
 

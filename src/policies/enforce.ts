@@ -1,30 +1,43 @@
+import { assertDefined } from '../common/errors.js';
 import type { QueryLimits } from '../common/limits.js';
 import type { BoundQuery } from '../sql/bind/bind.js';
 import { Lineage } from '../sql/plan/lineage.js';
-import type { Relation } from '../sql/plan/plan.js';
+import type { Relation, Scan } from '../sql/plan/plan.js';
 import { scansOf } from '../sql/plan/walk.js';
 import { inferTypes, type Probe } from '../sql/types/infer.js';
-import type { Block } from './aggregation/block.js';
-import { checkAggregation } from './aggregation/check.js';
-import { enforceThresholds } from './aggregation/entities.js';
-import { referencesOfScan, thresholdNotice } from './aggregation/reference.js';
-import { isStageable } from './aggregation/staged/stageable.js';
+import type { Enforcer } from './enforcer.js';
+import { releaseEntities } from './entities/carry.js';
+import { referencesOfScan } from './entities/reference.js';
+import type { ReleaseOf, ReleaseTools } from './entities/release.js';
+import { trackEntities } from './entities/track.js';
 import { viewOf } from './governed-view.js';
+import { checkJoinKeys } from './join-keys.js';
+import type { PolicyKind, QueryOutcome } from './kind.js';
+import { byPhase, POLICIES } from './registry.js';
 import { withoutBadConstants } from './totality/constants.js';
 import { guardPlan } from './totality/plan.js';
 import { typoNotices } from './totality/typos.js';
-import { checkJoinKeys } from './join-keys.js';
-import { checkJoins } from './join.js';
-import { checkProjections, nullify } from './projection.js';
 
-export interface Enforced extends Relation {
+export interface Enforced extends Relation, QueryOutcome {
   readonly notices: readonly string[];
-  /** The names of the outputs that a projection policy makes NULL. */
-  readonly nullified: readonly string[];
-  /** How many blocks group by entity, and leave the threshold to the next. */
-  readonly deferrals: number;
-  /** The blocks that several statements may compute faster than the plan does. */
-  readonly stageable: readonly Block[];
+  readonly stageable: Readonly<ReleaseTools['stageable']>;
+}
+
+/** The enforcer of each kind that the query meets, in the order of their phases. One that would do nothing is an error. */
+async function enforcersFor(scans: readonly Scan[]): Promise<Map<string, Enforcer>> {
+  const names = new Set(scans.flatMap((scan) => viewOf(scan).rules.uses.map(({ kind }) => kind)));
+  const kindNamed = (name: string): PolicyKind =>
+    assertDefined(
+      POLICIES.find((kind) => kind.name === name),
+      `the kind of policy ${name}`,
+    );
+  const enforcers = new Map<string, Enforcer>();
+  for (const kind of [...names].map(kindNamed).sort(byPhase)) {
+    const enforcer = await kind.enforcer();
+    if (!enforcer[kind.phase]) throw new Error(`Internal error: the policy ${kind.name} has no ${kind.phase} hook`);
+    enforcers.set(kind.name, enforcer);
+  }
+  return enforcers;
 }
 
 /**
@@ -38,26 +51,30 @@ export async function enforce(query: BoundQuery, probe: Probe, limits: QueryLimi
     return { ...query, notices: [], nullified: [], deferrals: 0, stageable: [] };
   }
 
+  const enforcers = await enforcersFor(scans);
+  const releaseOf: ReleaseOf = (kind) => assertDefined(enforcers.get(kind)?.release, `the release of ${kind}`);
   const lineage = new Lineage(query.plan);
-  checkJoins(query.plan, lineage);
-  const { deferred, computed } = checkAggregation(query.plan, lineage);
-  const blanked = checkProjections(query, lineage);
+  const judged = { ...query, lineage };
+  for (const enforcer of enforcers.values()) enforcer.check?.(judged);
+  const deferred = trackEntities(query.plan, lineage, releaseOf);
+  const changes = [...enforcers.values()].flatMap((enforcer) => enforcer.output?.(judged) ?? []);
 
   const typed = await withoutBadConstants(query.plan, probe, ids);
   const types = await inferTypes(typed, probe, ids, limits);
   checkJoinKeys(typed, lineage, types);
-  const guarded = guardPlan(typed, types, ids);
-  const blocks: Block[] = [];
-  const plan = enforceThresholds(guarded, { deferred, computed, ids, types, blocks });
-  const stageable = blocks.filter((block) => isStageable(block, types));
+  const tools: ReleaseTools = { ids, types, lineage, stageable: [] };
+  const plan = releaseEntities(guardPlan(typed, types, ids), { ...tools, deferred, releaseOf });
 
-  const nullified = query.names.filter((_, index) => blanked.has(columns[index] ?? 0));
   const notices = [
-    ...new Set(scans.flatMap(referencesOfScan).map(thresholdNotice)),
-    ...nullified.map(
-      (name) => `The column "${name}" is NULL, because a projection policy keeps its values out of results.`,
-    ),
+    ...new Set(scans.flatMap(referencesOfScan).map((reference) => releaseOf(reference.use.kind).notice(reference))),
+    ...changes.flatMap((change) => change.notices),
     ...(await typoNotices(typed, types, probe, ids)),
   ];
-  return { ...nullify({ plan, columns }, blanked, ids), notices, nullified, deferrals: deferred.size, stageable };
+  return {
+    ...changes.reduce<Relation>((result, change) => change.rewrite(result), { plan, columns }),
+    notices,
+    nullified: changes.flatMap((change) => change.nullified),
+    deferrals: deferred.size,
+    stageable: tools.stageable,
+  };
 }

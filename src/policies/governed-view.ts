@@ -1,41 +1,8 @@
 import type { Column } from '../common/table.js';
 import type { Scan, View } from '../sql/plan/plan.js';
-
-/** A rule knows its policy's name only if the runner may know it. A DataSource's policies are private. */
-interface Rule {
-  readonly policy: string | undefined;
-}
-
-export interface Threshold extends Rule {
-  readonly size: number;
-  readonly strict: boolean;
-  /** The hidden field that identifies a row's entity, before masking. NULL for a row that is no entity. */
-  readonly entityField: number;
-  /** Each source row is an entity of its own. */
-  readonly perRow: boolean;
-  /** The fields that show an entity key. */
-  readonly keyFields: readonly number[];
-  /** Those fields are the whole key, unmasked, so a block that groups by them keeps the entities apart. */
-  readonly keyIsVisible: boolean;
-}
-
-export interface JoinRequirement extends Rule {
-  /** The fields that may be joined on. Undefined when any may. */
-  readonly keyFields: readonly number[] | undefined;
-}
-
-export interface ProjectionBan extends Rule {
-  readonly field: number;
-  readonly nullify: boolean;
-}
-
-export interface Rules {
-  readonly thresholds: readonly Threshold[];
-  readonly joins: readonly JoinRequirement[];
-  readonly bans: readonly ProjectionBan[];
-  /** Rows are filtered, values are masked, or only a template may read it. */
-  readonly conceals: boolean;
-}
+import type { PolicyKind } from './kind.js';
+import { titleOf } from './registry.js';
+import type { Rules, Use } from './rules.js';
 
 /** A dataset's view, with the rules of both layers that a query on it must satisfy. */
 export class GovernedView implements View {
@@ -48,8 +15,11 @@ export class GovernedView implements View {
   ) {}
 
   get isProtected(): boolean {
-    const { thresholds, joins, bans, conceals } = this.rules;
-    return conceals || thresholds.length + joins.length + bans.length > 0;
+    return this.rules.conceals || this.rules.uses.length > 0;
+  }
+
+  usesOf<Rule>({ name }: PolicyKind<unknown, unknown, Rule>): Use<Rule>[] {
+    return this.rules.uses.filter((use): use is Use<Rule> => use.kind === name);
   }
 
   columnName(field: number): string {
@@ -57,8 +27,9 @@ export class GovernedView implements View {
   }
 
   /** How a refusal names one of its policies. */
-  describe(kind: 'aggregation' | 'join' | 'projection', { policy }: Rule): string {
-    return `${policy === undefined ? `a provider’s ${kind} policy` : `the ${kind} policy ${policy}`} on ${this.name}`;
+  describe({ kind, policy }: Use): string {
+    const title = titleOf({ name: kind });
+    return `${policy === undefined ? `a provider’s ${title} policy` : `the ${title} policy ${policy}`} on ${this.name}`;
   }
 }
 

@@ -5,24 +5,44 @@
  *            hashed_email AS <hidden entity field>
  *     FROM <source>
  */
-import type { BodyPolicy, Dataset } from '../catalog/dataset.js';
 import { assertDefined } from '../common/errors.js';
 import { fold } from '../common/names.js';
 import { Refusal } from '../common/refusal.js';
 import type { Column } from '../common/table.js';
 import { allOf, apply, cast, column, Ids, onlyIf, type ColumnId, type Expr } from '../sql/plan/expr.js';
 import { extend, filter, type Plan, type Relation, type Scan } from '../sql/plan/plan.js';
-import { NULL_TYPE } from '../sql/types/conversion.js';
 import { inferTypes } from '../sql/types/infer.js';
 import type { Types } from '../sql/types/types.js';
-import { bindBody, checkFit, PolicyError, type BodyTools } from './body.js';
+import { bindBody, type BodyTools } from './body.js';
+import { PolicyError } from './errors.js';
+import type { Body } from './kind.js';
+import { readLayer, UNKNOWN_KIND } from './layer.js';
+import { entityRulesOf, type GovernedDataset, type Layer } from './rules.js';
 import { withoutBadConstants } from './totality/constants.js';
 import { guardPlan } from './totality/plan.js';
-import { aggregatingLayers, type Layer } from './rules.js';
 
 export interface ViewPlan extends Relation {
   /** The view's visible columns. The relation has the hidden entity fields after them. */
   readonly shown: readonly Column[];
+}
+
+/** Throws a `Refusal` if a body's type will not do. */
+type TypeCheck = (body: Expr, types: Types) => Promise<void> | void;
+
+/** What a policy may do to a view. Columns go by the names of the policy's own layer. */
+export interface LayerBuilder {
+  readonly tools: BodyTools;
+  readonly ids: Ids;
+  /** A column's value as the layer below left it. */
+  input(name: string): ColumnId;
+  /** A column's value under the masks so far, and its type. */
+  current(name: string): { readonly id: ColumnId; readonly type: string };
+  /** Adds a column that holds a body over these inputs, as a type. */
+  compute(body: Body, inputs: readonly ColumnId[], type: string, check?: TypeCheck): Promise<ColumnId>;
+  /** Leaves only the rows for which a column is TRUE. */
+  keepRows(condition: ColumnId): void;
+  /** Puts a value in a column's place. Its kind must list the column in `replaces`. */
+  replace(name: string, value: ColumnId): void;
 }
 
 class ViewBuilder {
@@ -32,7 +52,7 @@ class ViewBuilder {
   private readonly original: ReadonlyMap<string, { readonly id: ColumnId; readonly type: string }>;
   private plan: Plan;
   /** The column that holds each source column's value, under the masks so far. */
-  private current: Map<string, ColumnId>;
+  private readonly current: Map<string, ColumnId>;
 
   constructor(
     source: readonly Column[],
@@ -52,75 +72,75 @@ class ViewBuilder {
   }
 
   async apply(layer: Layer): Promise<void> {
-    const { rowAccess, masks } = layer.policies;
-    const sourceOf = (name: string): string => fold(assertDefined(layer.sourceOf(name), `the column ${name}`));
-    const before = new Map(this.current);
-    const input = (name: string): ColumnId => assertDefined(before.get(sourceOf(name)), `the column ${name}`);
-    if (rowAccess) {
-      const passes = await this.compute(rowAccess, rowAccess.columns.map(input), 'BOOLEAN', (body, types) => {
-        if (types.of(body) === 'BOOLEAN' || types.of(body) === NULL_TYPE) return Promise.resolve();
-        throw new Refusal(
-          'INVALID_ARGUMENT',
-          `It gives a ${types.of(body)}.`,
-          'Make it a condition: TRUE keeps the row.',
-        );
-      });
-      this.plan = filter(this.plan, column(passes));
-    }
-    for (const mask of masks) {
-      const name = sourceOf(mask.column);
-      const { type } = assertDefined(this.original.get(name), `the column ${name}`);
-      const inputs = [assertDefined(this.current.get(name), `the column ${name}`), ...mask.using.map(input)];
-      const check = (body: Expr, types: Types): Promise<void> =>
-        checkFit(body, type, types, this.tools.probe, this.ids);
-      this.current.set(name, await this.compute(mask, inputs, type, check));
+    const builder = this.builderFor(layer);
+    for (const { kind, policy, rule } of readLayer(layer.policies)) {
+      if (kind === UNKNOWN_KIND) {
+        const message = `The policy ${policy} is stored in a form that this version does not know.`;
+        throw new PolicyError(policy, message, 'Run the version of Anteroom that wrote the state, or apply again.');
+      }
+      if (kind.phase !== 'view') continue;
+      const enforcer = await kind.enforcer();
+      try {
+        await assertDefined(enforcer.view?.(builder, rule), `the view hook of ${kind.name}`);
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        throw new PolicyError(policy, `The policy ${policy} cannot be applied. ${error.message}`, error.hint);
+      }
     }
   }
 
-  async finish(dataset: Dataset, layers: readonly Layer[]): Promise<ViewPlan> {
+  async finish(dataset: GovernedDataset, layers: readonly Layer[]): Promise<ViewPlan> {
     const { probe, limits } = this.tools;
     const plan = guardPlan(this.plan, await inferTypes(this.plan, probe, this.ids, limits), this.ids);
-    const entities = aggregatingLayers(layers).map((layer) => ({ id: this.ids.next(), expr: this.entityOf(layer) }));
-    const exposed = dataset.columns.map(({ source, name }) => ({
-      name,
-      type: assertDefined(this.original.get(fold(source)), `the column ${source}`).type,
-      id: assertDefined(this.current.get(fold(source)), `the column ${source}`),
+    const entities = entityRulesOf(layers).map(({ layer, entity }) => ({
+      id: this.ids.next(),
+      expr: this.entityOf(layer, entity.keys),
     }));
+    const exposed = dataset.columns.map(({ source, name }) => ({ name, ...this.valueOf(fold(source)) }));
     const columns = [...exposed, ...entities].map(({ id }) => id);
     return { plan: extend(plan, entities), columns, shown: exposed.map(({ name, type }) => ({ name, type })) };
   }
 
-  /** Adds a column that holds a policy's body, as a type. */
-  private async compute(
-    rule: BodyPolicy,
-    inputs: readonly ColumnId[],
-    type: string,
-    check: (body: Expr, types: Types) => Promise<void>,
-  ): Promise<ColumnId> {
+  private valueOf(source: string): { id: ColumnId; type: string } {
+    const { type } = assertDefined(this.original.get(source), `the column ${source}`);
+    return { id: assertDefined(this.current.get(source), `the column ${source}`), type };
+  }
+
+  private builderFor(layer: Layer): LayerBuilder {
+    const sourceOf = (name: string): string => fold(assertDefined(layer.sourceOf(name), `the column ${name}`));
+    const before = new Map(this.current);
+    return {
+      tools: this.tools,
+      ids: this.ids,
+      input: (name) => assertDefined(before.get(sourceOf(name)), `the column ${name}`),
+      current: (name) => this.valueOf(sourceOf(name)),
+      compute: (body, inputs, type, check) => this.compute(body, inputs, type, check),
+      keepRows: (condition) => void (this.plan = filter(this.plan, column(condition))),
+      replace: (name, value) => void this.current.set(sourceOf(name), value),
+    };
+  }
+
+  private async compute(text: Body, inputs: readonly ColumnId[], type: string, check?: TypeCheck): Promise<ColumnId> {
     const { probe, limits } = this.tools;
-    try {
-      const body = await bindBody(rule, inputs, this.tools);
-      const id = this.ids.next();
-      const plan = extend(this.plan, [{ id, expr: cast(body, type) }]);
-      if ((await withoutBadConstants(plan, probe, this.ids)) !== plan) {
-        throw new Refusal(
-          'INVALID_ARGUMENT',
-          'It has a pattern or time zone that is not valid.',
-          'Correct the constant.',
-        );
-      }
-      await check(body, await inferTypes(plan, probe, this.ids, limits));
-      this.plan = plan;
-      return id;
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      throw new PolicyError(rule.policy, `The policy ${rule.policy} cannot be applied. ${error.message}`, error.hint);
+    const body = await bindBody(text, inputs, this.tools);
+    const id = this.ids.next();
+    const plan = extend(this.plan, [{ id, expr: cast(body, type) }]);
+    if ((await withoutBadConstants(plan, probe, this.ids)) !== plan) {
+      throw new Refusal(
+        'INVALID_ARGUMENT',
+        'It has a pattern or time zone that is not valid.',
+        'Correct the constant.',
+      );
     }
+    const types = await inferTypes(plan, probe, this.ids, limits);
+    await check?.(body, types);
+    this.plan = plan;
+    return id;
   }
 
   /** The entity key's value before any mask, or the row's id. */
-  private entityOf(layer: Layer): Expr {
-    const keys = (layer.policies.aggregation?.entityKeys ?? []).map((key) =>
+  private entityOf(layer: Layer, names: readonly string[]): Expr {
+    const keys = names.map((key) =>
       column(assertDefined(this.original.get(fold(layer.sourceOf(key) ?? '')), `the column ${key}`).id),
     );
     if (keys.length <= 1) return keys[0] ?? column(assertDefined(this.scan.columns.at(-1), 'the row id'));
@@ -130,7 +150,7 @@ class ViewBuilder {
 
 /** Takes a dataset whose columns are all in `source`. Throws `PolicyError`. */
 export async function buildView(
-  dataset: Dataset,
+  dataset: GovernedDataset,
   layers: readonly Layer[],
   source: readonly Column[],
   tools: BodyTools,

@@ -1,12 +1,6 @@
-import type { PolicyLayer } from '../catalog/dataset.js';
+import { policyNames } from '../policies/layer.js';
 import type { AuditedDataset } from '../store/audit-log.js';
 import { viewNameOf, type Target } from '../compiler/namespace.js';
-
-function policyNames({ rowAccess, masks, aggregation, join, projections }: PolicyLayer): string[] {
-  return [
-    ...new Set([rowAccess ?? [], masks, aggregation ?? [], join ?? [], projections].flat().map(({ policy }) => policy)),
-  ];
-}
 
 export function auditedDataset(target: Target): AuditedDataset {
   const { dataset, local } = target.link;

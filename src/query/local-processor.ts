@@ -8,7 +8,7 @@ import { freeformTargets, participationNamed, viewNameOf, type Target } from '..
 import type { QueryEngine } from '../engines/engine.js';
 import { EngineFailure, orThrow, type Cursor } from '../engines/executor.js';
 import { ProbeFailure } from '../engines/probe.js';
-import { DEFAULT_CUT_OFFS, type CutOffs } from '../policies/aggregation/staged/settle.js';
+import { DEFAULT_CUT_OFFS, type CutOffs } from '../policies/kinds/aggregation/staged/settle.js';
 import type { SourceOpener } from '../sources/source.js';
 import type { ViewDescription } from './analyses.js';
 import { explanation } from './explain.js';

@@ -5,7 +5,7 @@ import type { SandboxOptions } from '../engines/duckdb/sandbox.js';
 import { sweepSpills } from '../engines/spills.js';
 import type { SourceOpener } from '../sources/source.js';
 import { createSourceOpener, type SourceOpenerOptions } from '../sources/opener.js';
-import type { CutOffs } from '../policies/aggregation/staged/settle.js';
+import type { CutOffs } from '../policies/kinds/aggregation/staged/settle.js';
 import type { AuditWriter } from '../store/audit-log.js';
 import type { Analyses, Inspector } from './analyses.js';
 import type { Services } from './attempt.js';

@@ -6,7 +6,7 @@ import { Refusal } from '../common/refusal.js';
 import type { QueryEngine } from '../engines/engine.js';
 import type { StoredView } from '../engines/executor.js';
 import { SourceError, type OpenedSource, type SourceOpener } from '../sources/source.js';
-import { PolicyError } from '../policies/body.js';
+import { PolicyError } from '../policies/errors.js';
 import { GovernedView } from '../policies/governed-view.js';
 import { layersOf, rulesOf } from '../policies/rules.js';
 import { buildView } from '../policies/view.js';

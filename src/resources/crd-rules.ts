@@ -1,4 +1,5 @@
 import type { Kind } from './resource.js';
+import { POLICIES_BY_NAME } from '../policies/registry.js';
 
 /** A CEL rule, as `x-kubernetes-validations` holds it. */
 export interface Rule {
@@ -18,17 +19,16 @@ const attached: Rule = {
   message: 'the policy is attached to no column, so it would protect nothing: list them under columns',
 };
 
-const bindings = (at: string): Record<string, Rule[]> => ({
-  [`${at}.masking_policies[]`]: [attached],
-  [`${at}.projection_policies[]`]: [attached],
-});
+const fieldsOf = (many: boolean): string[] =>
+  POLICIES_BY_NAME.flatMap(({ binding }) => (binding.many === many ? [binding.field] : []));
+
+const bindings = (at: string): Record<string, Rule[]> =>
+  Object.fromEntries(fieldsOf(true).map((field) => [`${at}.${field}[]`, [attached]]));
 
 const POLICIES = 'self.freeform_sql_policies';
 const hasPolicy = [
-  ...['aggregation_policy', 'join_policy', 'row_access_policy'].map((one) => `has(${POLICIES}.${one})`),
-  ...['masking_policies', 'projection_policies'].map(
-    (list) => `has(${POLICIES}.${list}) && size(${POLICIES}.${list}) > 0`,
-  ),
+  ...fieldsOf(false).map((one) => `has(${POLICIES}.${one})`),
+  ...fieldsOf(true).map((list) => `has(${POLICIES}.${list}) && size(${POLICIES}.${list}) > 0`),
 ].join(' || ');
 
 /**
@@ -47,7 +47,7 @@ export const RULES: Readonly<Record<Kind, Readonly<Record<string, readonly Rule[
     ],
     ...bindings('spec.policies'),
   },
-  DataPolicy: { spec: [exactlyOne('aggregation', 'join', 'masking', 'projection', 'row_access')] },
+  DataPolicy: { spec: [exactlyOne(...POLICIES_BY_NAME.map(({ name }) => name))] },
   DataOffering: {
     'spec.datasets[]': [
       {

@@ -1,75 +1,53 @@
-import { closed, columnName, lineForm, listOf, optional, text, type ValueOf } from '../common/fields.js';
 import { repeats, type FieldDiagnostic, type Path } from '../common/field-diagnostic.js';
-
-const name = text('The name of a DataPolicy of this account.', lineForm(773));
+import { closed, optional } from '../common/fields.js';
+import type { PolicyKind } from '../policies/kind.js';
+import { POLICIES_BY_NAME } from '../policies/registry.js';
 
 /** Attaches DataPolicies to columns: an offering's `freeform_sql_policies`, and a DataSource's `policies`. */
-export const policyBindings = closed('The DataPolicies that apply, and the columns that each applies to.', {
-  aggregation_policy: optional(
-    closed('Lets only large enough groups be seen.', {
-      name,
-      entity_keys: optional(listOf('One composite key for an entity. Without it, an entity is a row.', columnName)),
-    }),
-  ),
-  join_policy: optional(
-    closed('Can require that the dataset is joined to another.', {
-      name,
-      columns: optional(listOf('The allowed join keys. Without them, any column is.', columnName)),
-    }),
-  ),
-  masking_policies: optional(
-    listOf(
-      'Masks that replace the values of columns.',
-      closed('One masking policy.', {
-        name,
-        columns: optional(listOf('The columns to mask, each by itself.', columnName)),
-        using: optional(listOf("The columns bound to the policy's further arguments, by position.", columnName)),
-      }),
-    ),
-  ),
-  projection_policies: optional(
-    listOf(
-      'Policies that keep columns out of results.',
-      closed('One projection policy.', { name, columns: optional(listOf('The columns that it governs.', columnName)) }),
-    ),
-  ),
-  row_access_policy: optional(
-    closed('Filters the rows.', {
-      name,
-      columns: optional(listOf("The columns bound to the policy's arguments, by position.", columnName)),
-    }),
-  ),
-});
+export const policyBindings = closed(
+  'The DataPolicies that apply, and the columns that each applies to.',
+  Object.fromEntries(POLICIES_BY_NAME.map(({ binding }) => [binding.field, optional(binding.schema)])),
+);
 
-export type PolicyBindings = ValueOf<typeof policyBindings>;
+export type PolicyBindings = Readonly<Record<string, unknown>>;
+
+/** Names a DataPolicy. Its other fields are its kind's. */
+interface Binding {
+  readonly name: string;
+  readonly [field: string]: unknown;
+}
+
+/** The bindings of one kind, each with its path. */
+export function bindingsOf(bindings: PolicyBindings, { binding: { field, many } }: PolicyKind): [Binding, Path][] {
+  const given = bindings[field];
+  if (given === undefined) return [];
+  return many ? (given as Binding[]).map((binding, i) => [binding, [field, i]]) : [[given as Binding, [field]]];
+}
+
+function columnsUnder([binding, path]: [Binding, Path], field: string): [column: string, path: Path][] {
+  return ((binding[field] ?? []) as string[]).map((column, i) => [column, [...path, field, i]]);
+}
 
 /** Every column that the bindings name, with its path. */
 export function boundColumns(bindings: PolicyBindings): [column: string, path: Path][] {
-  const at = (columns: readonly string[] | undefined, ...path: Path): [string, Path][] =>
-    (columns ?? []).map((column, i) => [column, [...path, i]]);
-  return [
-    ...at(bindings.aggregation_policy?.entity_keys, 'aggregation_policy', 'entity_keys'),
-    ...at(bindings.join_policy?.columns, 'join_policy', 'columns'),
-    ...at(bindings.row_access_policy?.columns, 'row_access_policy', 'columns'),
-    ...(bindings.masking_policies ?? []).flatMap((mask, i) => [
-      ...at(mask.columns, 'masking_policies', i, 'columns'),
-      ...at(mask.using, 'masking_policies', i, 'using'),
-    ]),
-    ...(bindings.projection_policies ?? []).flatMap((rule, i) => at(rule.columns, 'projection_policies', i, 'columns')),
-  ];
+  return POLICIES_BY_NAME.flatMap((kind) =>
+    bindingsOf(bindings, kind).flatMap((entry) =>
+      kind.binding.columnFields.flatMap((field) => columnsUnder(entry, field)),
+    ),
+  );
 }
 
 export function checkPolicyBindings(bindings: PolicyBindings): FieldDiagnostic[] {
-  return (['masking_policies', 'projection_policies'] as const).flatMap((field) => {
-    const entries = bindings[field] ?? [];
-    const idle = entries.flatMap((entry, i): FieldDiagnostic[] => {
-      if (entry.columns?.length) return [];
-      const message = `${entry.name} is attached to no column, so it would protect nothing`;
-      return [{ path: [field, i], message, remedy: 'List the columns that it protects under columns.' }];
-    });
-    const columns = entries.flatMap((entry, i) =>
-      (entry.columns ?? []).map((column, j) => [column, [field, i, 'columns', j]] as const),
-    );
-    return [...idle, ...repeats(`in ${field}, the column`, columns)];
+  return POLICIES_BY_NAME.filter(({ binding }) => binding.many).flatMap((kind) => {
+    const entries = bindingsOf(bindings, kind);
+    const idle = entries
+      .filter((entry) => columnsUnder(entry, 'columns').length === 0)
+      .map(([{ name }, path]) => ({
+        path,
+        message: `${name} is attached to no column, so it would protect nothing`,
+        remedy: 'List the columns that it protects under columns.',
+      }));
+    const columns = entries.flatMap((entry) => columnsUnder(entry, 'columns'));
+    return [...idle, ...repeats(`in ${kind.binding.field}, the column`, columns)];
   });
 }

@@ -11,6 +11,7 @@ import {
   template,
   threshold,
 } from '../support/resources.js';
+import { groupSizeOf } from '../support/layers.js';
 
 const data = (name = 'sales', dataset = {}) => [source(), threshold(5), offering(name, dataset)];
 const digestOf = (one) => templateDigest({ name: one.metadata.name, ...one.spec });
@@ -127,8 +128,7 @@ describe('consent', () => {
     const pro = (...policy) => ({ pro: [source(), offering('sales'), membership('own', share()), ...policy] });
     expect(views(roomOf(pro()))).to.deep.equal([]);
     expect(views(roomOf(pro(doc('DataPolicy', 'crowd', { join: { join_required: false } }))))).to.deep.equal([]);
-    const layer = (exempt) =>
-      roomOf(pro(threshold(5, { exempt_accounts: [exempt] }))).links[0].dataset.freeformPolicies;
-    expect([layer('RUN').aggregation, layer('own').aggregation.minGroupSize]).to.deep.equal([undefined, 5]);
+    const layer = (exempt) => roomOf(pro(threshold(5, { exempt_accounts: [exempt] }))).links[0].dataset;
+    expect([groupSizeOf(layer('RUN')), groupSizeOf(layer('own'))]).to.deep.equal([undefined, 5]);
   });
 });

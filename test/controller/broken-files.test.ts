@@ -3,6 +3,7 @@ import { EMPTY_STATE } from '../../src/catalog/state.js';
 import { inspection } from '../../src/controller/inspection.js';
 import { propose } from '../../src/controller/propose.js';
 import { collaboration, membership, offering, snapshotIn, source, template, threshold } from '../support/resources.js';
+import { groupSizeOf } from '../support/layers.js';
 
 const BROKEN = 'kind: [';
 const base = {
@@ -21,7 +22,7 @@ async function after(...folders) {
     ({ state } = await propose(snapshot, state, inspection()));
     expect((await propose(snapshot, state, inspection())).state).to.deep.equal(state);
   }
-  const size = state.participations.get('run/own/room')?.links[0]?.dataset.freeformPolicies.aggregation.minGroupSize;
+  const size = groupSizeOf(state.participations.get('run/own/room')?.links[0]?.dataset);
   return { size, reason: (key) => state.conditions.get(key)?.[0].reason };
 }
 

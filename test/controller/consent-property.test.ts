@@ -7,6 +7,7 @@ import { applySnapshot } from '../../src/controller/apply.js';
 import { templateDigest } from '../../src/resources/resource.js';
 import { openStore } from '../../src/store/open.js';
 import { collaboration, membership, offering, snapshotIn, source, template, threshold } from '../support/resources.js';
+import { groupSizeOf } from '../support/layers.js';
 
 const ACCOUNTS = ['a', 'b', 'c'];
 const OWNERS = ['a', 'b'];
@@ -122,13 +123,13 @@ describe('any sequence of edits by several accounts', () => {
             await applySnapshot(snapshot, { store, ...options });
 
             for (const runner of ACCOUNTS) {
-              const { rooms } = await store.accessOf(runner);
+              const { participations: rooms } = await store.accessOf(runner);
               for (const owner of OWNERS) {
                 const { links = [], templates = [] } = rooms.find((room) => room.collaboration.owner === owner) ?? {};
                 const shared = links.filter(({ local }) => !local).map(({ dataset }) => dataset);
                 expect(shared.map(({ provider }) => provider)).to.have.members(granted(world, owner, runner));
                 for (const { provider, source, freeformPolicies } of shared) {
-                  expect([source.account, freeformPolicies.aggregation.minGroupSize]).to.deep.equal([
+                  expect([source.account, groupSizeOf({ freeformPolicies })]).to.deep.equal([
                     provider,
                     world[provider].size,
                   ]);

@@ -6,6 +6,7 @@ import { reconcile } from '../../src/controller/reconcile.js';
 import { hasState, openStore } from '../../src/store/open.js';
 import { Deposed } from '../../src/store/store.js';
 import { collaboration, membership, offering, snapshotIn, source, threshold } from './resources.js';
+import { groupSizeOf } from './layers.js';
 
 const DATA = '/data';
 
@@ -52,7 +53,7 @@ export function behavesAsAStore(newDatabase: () => Promise<Database>) {
     expect(await other.accessOf('run')).to.equal(access);
     await commit(folder(7));
     const next = await other.accessOf('run');
-    expect(next.participations[0].links[0].dataset.freeformPolicies.aggregation.minGroupSize).to.equal(7);
+    expect(groupSizeOf(next.participations[0].links[0].dataset)).to.equal(7);
     expect(next.revision).not.to.equal(access.revision);
   });
 
@@ -70,11 +71,7 @@ export function behavesAsAStore(newDatabase: () => Promise<Database>) {
     const rows = await sql(
       "SELECT revision, action, value FROM anteroom_changes JOIN anteroom_commits USING (serial) WHERE subject = 'link' ORDER BY serial",
     );
-    const sizes = rows.map(([revision, action, value]) => [
-      revision,
-      action,
-      JSON.parse(value).dataset.freeformPolicies.aggregation.minGroupSize,
-    ]);
+    const sizes = rows.map(([revision, action, value]) => [revision, action, groupSizeOf(JSON.parse(value).dataset)]);
     expect(sizes).to.deep.equal([
       ['1', 'create', 5],
       ['2', 'update', 7],

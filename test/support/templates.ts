@@ -2,9 +2,9 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { openRuntime } from '../../src/query/runtime.js';
-import { NO_POLICIES } from '../../src/catalog/dataset.js';
 import { collect } from '../../src/common/table.js';
 import { refusalOf } from './room.js';
+import { layerOf } from './layers.js';
 
 export const PEOPLE = 'shop.all_V1.people';
 export const VISITS = 'press.all_V1.visits';
@@ -50,7 +50,7 @@ export async function openTemplateBench() {
         activationAllowed: name === 'city',
       }));
     const source = { account: provider, name: alias, location: { file: { path } } };
-    const policies = { sourcePolicies: { ...NO_POLICIES, ...sourcePolicies }, freeformPolicies: NO_POLICIES };
+    const policies = { sourcePolicies: layerOf(sourcePolicies), freeformPolicies: [] };
     const dataset = { provider, offeringId, alias, source, columns, ...policies };
     links.set(templateView, {
       dataset,

@@ -6,6 +6,7 @@ import { openRuntime } from '../../src/query/runtime.js';
 import { Refusal } from '../../src/common/refusal.js';
 import { collect } from '../../src/common/table.js';
 import { rowsOf } from '../../src/engines/duckdb/cells.js';
+import { layerOf } from './layers.js';
 
 /**
  * The query path over tables that a test makes with SQL, beside a bare DuckDB that holds the same tables.
@@ -41,7 +42,6 @@ export async function openWorkbench(options = {}, open = openRuntime) {
 
   function link([alias, { table = alias, columns, source = {}, ...freeform }]) {
     const { path, names } = tables.get(table);
-    const layer = (policies) => ({ masks: [], projections: [], ...policies });
     return {
       local: false,
       providerAlias: 'p',
@@ -58,8 +58,8 @@ export async function openWorkbench(options = {}, open = openRuntime) {
           category: 'passthrough',
           activationAllowed: false,
         })),
-        sourcePolicies: layer(source),
-        freeformPolicies: layer(freeform),
+        sourcePolicies: layerOf(source),
+        freeformPolicies: layerOf(freeform),
       },
     };
   }

@@ -8,6 +8,8 @@ import type { MemberStatus } from '../member-status.js';
 import type { State } from '../state.js';
 import { LOCAL } from '../view-names.js';
 import { viewNameFor, visibleLinks } from './datasets.js';
+import { rulesIn } from '../../policies/layer.js';
+import { POLICIES_BY_NAME } from '../../policies/registry.js';
 
 export const OFFERING_COLUMNS = [
   'TEMPLATE_VIEW_NAME',
@@ -54,21 +56,19 @@ function cellsOf(link: Link, viewer: MemberStatus): string[] {
   ];
 }
 
+/** Snowflake's JSON, which has masks before joins. */
 function columnPolicies({ dataset }: Link): object {
-  const { aggregation, masks, join, projections, rowAccess } = dataset.freeformPolicies;
   const upper = (names: readonly string[]): string[] => names.map((name) => name.toUpperCase());
-  const [masked, projected] = [masks.map(({ column }) => column), projections.map(({ column }) => column)];
-  const governed = new Set(
-    [aggregation?.entityKeys, masked, join?.columns, projected, rowAccess?.columns].flatMap(
-      (names) => names?.map(fold) ?? [],
-    ),
-  );
+  const rank = (name: string): string => (name === 'join' ? 'masking, then join' : name);
+  const applied = POLICIES_BY_NAME.toSorted((a, b) => (rank(a.name) < rank(b.name) ? -1 : 1)).flatMap((kind) => {
+    const rules = rulesIn(dataset.freeformPolicies, kind);
+    return rules.length > 0 ? [{ kind, columns: rules.flatMap((rule) => kind.listing.columns(rule)) }] : [];
+  });
+  const governed = new Set(applied.flatMap(({ columns }) => columns.map(fold)));
   return {
-    ...(aggregation && { aggregation_policy: { entity_keys: upper(aggregation.entityKeys) } }),
-    ...(masked.length > 0 && { masking_policy: { columns: upper(masked) } }),
-    ...(join && { join_policy: { columns: upper(join.columns) } }),
-    ...(projected.length > 0 && { projection_policy: { columns: upper(projected) } }),
-    ...(rowAccess && { row_access_policy: { columns: upper(rowAccess.columns) } }),
+    ...Object.fromEntries(
+      applied.map(({ kind, columns }) => [`${kind.name}_policy`, { [kind.listing.columnsField]: upper(columns) }]),
+    ),
     no_policy: { columns: upper(dataset.columns.map(({ name }) => name).filter((name) => !governed.has(fold(name)))) },
   };
 }

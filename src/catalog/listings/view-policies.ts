@@ -1,26 +1,42 @@
+import type { AggregationRule } from '../../policies/kinds/aggregation/kind.js';
+import type { JoinRule } from '../../policies/kinds/join/kind.js';
+import type { ProjectionRule } from '../../policies/kinds/projection/kind.js';
+import { readLayer } from '../../policies/layer.js';
+import { POLICIES_BY_NAME } from '../../policies/registry.js';
 import type { Link } from '../access.js';
-import type { AggregationRule, JoinRule, ProjectionRule } from '../dataset.js';
 import { describeDataset } from '../review/dataset-terms.js';
 
-/** What a runner may know of a free-form view: the offering's policies without their bodies, and none of the source's. */
+type Named<Rule> = Rule & { readonly policy: string };
+
+/**
+ * What a runner may know of a free-form view: the offering's policies without their bodies, and none of the source's.
+ * Each kind has its `listing.key`: a list if it can be bound several times, and otherwise one rule or null. A kind need
+ * not be declared here to be listed.
+ */
 export interface ViewPolicies {
-  readonly aggregation: AggregationRule | null;
-  readonly join: JoinRule | null;
-  readonly masks: readonly { readonly policy: string; readonly column: string }[];
-  readonly projections: readonly ProjectionRule[];
-  readonly rowAccess: { readonly policy: string; readonly columns: readonly string[] } | null;
+  readonly aggregation: Named<AggregationRule> | null;
+  readonly join: Named<JoinRule> | null;
+  readonly masks: readonly Named<{ readonly column: string }>[];
+  readonly projections: readonly Named<ProjectionRule>[];
+  readonly rowAccess: Named<{ readonly columns: readonly string[] }> | null;
   /** The same, in plain words. */
   readonly summary: readonly string[];
 }
 
 export function viewPolicies({ dataset }: Link): ViewPolicies {
-  const { aggregation = null, join = null, masks, projections, rowAccess } = dataset.freeformPolicies;
+  const applied = readLayer(dataset.freeformPolicies);
+  const byKind = POLICIES_BY_NAME.map((kind): [string, unknown] => {
+    const { key, fields } = kind.listing;
+    const shown = applied
+      .filter((one) => one.kind === kind)
+      .map(({ policy, rule }) => ({
+        policy,
+        ...Object.fromEntries(Object.entries(rule as object).filter(([field]) => fields.includes(field))),
+      }));
+    return [key, kind.binding.many ? shown : (shown[0] ?? null)];
+  });
   return {
-    aggregation,
-    join,
-    masks: masks.map(({ policy, column }) => ({ policy, column })),
-    projections,
-    rowAccess: rowAccess ? { policy: rowAccess.policy, columns: rowAccess.columns } : null,
+    ...Object.fromEntries(byKind),
     summary: describeDataset(dataset, true, false).freeform ?? [],
-  };
+  } as ViewPolicies;
 }

@@ -1,4 +1,5 @@
-import type { Dataset, PolicyLayer } from '../dataset.js';
+import { readLayer, type PolicyLayer } from '../../policies/layer.js';
+import type { Dataset } from '../dataset.js';
 
 /** What one runner gets of one dataset, in plain words. */
 export interface DatasetTerms {
@@ -17,38 +18,14 @@ export function describeDataset(
   { withNames = false } = {},
 ): DatasetTerms {
   const describe = (layer: PolicyLayer): string[] =>
-    describeLayer(layer, forProvider).map(([policy, words]) => (withNames ? `${words} (${policy})` : words));
+    readLayer(layer).flatMap(({ kind, policy, rule }) => {
+      const words = kind.describe(rule, forProvider ? 'provider' : 'runner');
+      return words === undefined ? [] : [withNames ? `${words} (${policy})` : words];
+    });
   return {
     alias: dataset.alias,
     columns: dataset.columns.map(({ name }) => name),
     freeform: freeform ? describe(dataset.freeformPolicies) : null,
     source: forProvider ? describe(dataset.sourcePolicies) : null,
   };
-}
-
-/** A body may hold values and other accounts' names, so only its provider reads it. */
-function describeLayer(
-  { rowAccess, masks, aggregation, join, projections }: PolicyLayer,
-  withBodies: boolean,
-): [policy: string, words: string][] {
-  const terms: [string, string][] = [];
-  const say = ({ policy }: { policy: string }, words: string): unknown => terms.push([policy, words]);
-  const bound = (word: string, columns: readonly string[]): string =>
-    columns.length > 0 ? `, ${word} ${columns.join(' and ')}` : '';
-  if (rowAccess)
-    say(
-      rowAccess,
-      withBodies ? `only rows for which ${rowAccess.body.trim()}${bound('on', rowAccess.columns)}` : 'only some rows',
-    );
-  for (const mask of masks)
-    say(mask, `${mask.column} is masked${withBodies ? ` as ${mask.body.trim()}${bound('using', mask.using)}` : ''}`);
-  if (aggregation) {
-    const { minGroupSize, entityKeys, strict } = aggregation;
-    const unit = entityKeys.length > 0 ? `distinct ${entityKeys.join(' and ')}` : 'rows';
-    say(aggregation, `only groups of at least ${minGroupSize} ${unit}${strict ? ', with plain aggregates only' : ''}`);
-  }
-  if (join?.required)
-    say(join, `only joined to another dataset${join.columns.length > 0 ? `, on ${join.columns.join(' or ')}` : ''}`);
-  for (const rule of projections) if (!rule.allow) say(rule, `${rule.column} can be used, but never shown`);
-  return terms;
 }

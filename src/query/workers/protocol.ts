@@ -9,7 +9,7 @@ import type { Column, Table } from '../../common/table.js';
 import type { Target } from '../../compiler/namespace.js';
 import type { Task } from '../../compiler/task.js';
 import { EngineFailure, type Cursor, type Failure } from '../../engines/executor.js';
-import type { CutOffs } from '../../policies/aggregation/staged/settle.js';
+import type { CutOffs } from '../../policies/kinds/aggregation/staged/settle.js';
 import type { Secret } from '../../sources/remote/secrets.js';
 import { SourceError, type OpenedSource } from '../../sources/source.js';
 import type { ViewDescription } from '../analyses.js';

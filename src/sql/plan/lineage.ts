@@ -116,7 +116,11 @@ export class Lineage {
         return step.columns.forEach((id, index) => {
           this.feeders.set(id, recursions.get(step.recursion)?.columns.slice(index, index + 1) ?? []);
         });
-      default:
+      case 'filter':
+      case 'join':
+      case 'sort':
+      case 'sample':
+      case 'shared':
         return;
     }
   }

@@ -11,7 +11,13 @@ export function inputsOf(step: Plan): readonly Plan[] {
       return [step.left, step.right];
     case 'set':
       return step.branches.map((branch) => branch.plan);
-    default:
+    case 'extend':
+    case 'filter':
+    case 'aggregate':
+    case 'window':
+    case 'sort':
+    case 'sample':
+    case 'shared':
       return [step.input];
   }
 }
@@ -26,7 +32,13 @@ export function mapInputs(step: Plan, change: (input: Plan) => Plan): Plan {
       return { ...step, left: change(step.left), right: change(step.right) };
     case 'set':
       return { ...step, branches: step.branches.map((branch) => ({ ...branch, plan: change(branch.plan) })) };
-    default:
+    case 'extend':
+    case 'filter':
+    case 'aggregate':
+    case 'window':
+    case 'sort':
+    case 'sample':
+    case 'shared':
       return { ...step, input: change(step.input) };
   }
 }
@@ -75,7 +87,14 @@ export function mapExpressions(step: Plan, change: (expr: Expr) => Expr): Plan {
     case 'filter':
     case 'join':
       return step.condition ? { ...step, condition: change(step.condition) } : step;
-    default:
+    case 'scan':
+    case 'recur':
+    case 'aggregate':
+    case 'window':
+    case 'sort':
+    case 'sample':
+    case 'set':
+    case 'shared':
       return step;
   }
 }
@@ -118,7 +137,11 @@ export function definedBy(step: Plan): readonly ColumnId[] {
     case 'aggregate':
     case 'window':
       return step.calls.map(({ id }) => id);
-    default:
+    case 'filter':
+    case 'join':
+    case 'sort':
+    case 'sample':
+    case 'shared':
       return [];
   }
 }

@@ -1,5 +1,6 @@
-import { Type } from '@sinclair/typebox';
+import { Type, type TSchema } from '@sinclair/typebox';
 import { closed, columns, oneOf, orNull, text, texts } from '../schemas.js';
+import { POLICIES_BY_NAME } from '../../../policies/registry.js';
 
 const spec = (kind: string): ReturnType<typeof Type.Object> =>
   Type.Object({}, { additionalProperties: true, description: `The spec of a ${kind}.` });
@@ -18,6 +19,14 @@ const roles = Type.Array(oneOf('A role.', ['owner', 'data_provider', 'analysis_r
 const members = Type.Array(closed({ account: Type.String(), alias: Type.String(), roles, phase }));
 const policy = text("The DataPolicy's name.");
 
+const listedPolicies = POLICIES_BY_NAME.map(({ listing, binding, rule }): [string, TSchema] => {
+  const shown = closed({
+    policy,
+    ...Object.fromEntries(Object.entries(rule.properties).filter(([field]) => listing.fields.includes(field))),
+  });
+  return [listing.key, binding.many ? Type.Array(shown) : orNull(shown)];
+});
+
 export const view = closed({
   collaboration: text("The collaboration's local name."),
   name: text('The full name, as SQL takes it.'),
@@ -27,27 +36,7 @@ export const view = closed({
   local: Type.Boolean(),
   columns,
   policies: closed({
-    aggregation: orNull(
-      closed({
-        policy,
-        minGroupSize: Type.Integer(),
-        strict: Type.Boolean(),
-        entityKeys: texts('With none, it counts rows.'),
-      }),
-    ),
-    join: orNull(
-      closed({ policy, required: Type.Boolean(), columns: texts('The allowed keys. With none, any column is.') }),
-    ),
-    masks: Type.Array(closed({ policy, column: Type.String() })),
-    projections: Type.Array(
-      closed({
-        policy,
-        column: Type.String(),
-        allow: Type.Boolean(),
-        enforcement: oneOf('What showing it does.', ['fail', 'nullify']),
-      }),
-    ),
-    rowAccess: orNull(closed({ policy, columns: texts('What it goes by.') })),
+    ...Object.fromEntries(listedPolicies),
     summary: texts('The same, in plain words.'),
   }),
 });

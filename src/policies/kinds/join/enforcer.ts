@@ -4,14 +4,26 @@
  *     SELECT p.city FROM people p JOIN mine m ON m.id = p.id         passes
  *     SELECT p.city FROM people p LEFT JOIN mine m ON m.id = p.id    JOIN_REQUIRED: every row of people is kept
  */
-import { listed } from '../common/names.js';
-import { Refusal } from '../common/refusal.js';
-import { columnsWithin, outerReferences, referencesOf } from '../sql/plan/correlation.js';
-import { conjuncts, placeOf, type Expr } from '../sql/plan/expr.js';
-import { copiedColumns, type Field, type Lineage } from '../sql/plan/lineage.js';
-import type { JoinStep, Plan, Scan } from '../sql/plan/plan.js';
-import { scansOf, stepsOf } from '../sql/plan/walk.js';
-import { viewOf, type JoinRequirement } from './governed-view.js';
+import { listed } from '../../../common/names.js';
+import { Refusal } from '../../../common/refusal.js';
+import { columnsWithin, outerReferences, referencesOf } from '../../../sql/plan/correlation.js';
+import { conjuncts, placeOf, type Expr } from '../../../sql/plan/expr.js';
+import { copiedColumns, type Field, type Lineage } from '../../../sql/plan/lineage.js';
+import type { JoinStep, Plan, Scan } from '../../../sql/plan/plan.js';
+import { scansOf, stepsOf } from '../../../sql/plan/walk.js';
+import type { Enforcer } from '../../enforcer.js';
+import { viewOf } from '../../governed-view.js';
+import type { Use } from '../../rules.js';
+import { join as joinPolicy, type JoinRule } from './kind.js';
+
+function requirementsOf(scan: Scan): Use<JoinRule>[] {
+  return viewOf(scan).usesOf(joinPolicy);
+}
+
+/** The fields that may be joined on. Undefined when any may. */
+function keyFieldsOf({ rule, fields }: Use<JoinRule>): readonly number[] | undefined {
+  return rule.columns.length > 0 ? fields : undefined;
+}
 
 /** The references whose rows arrive at the top of a plan one by one, having only been selected, filtered and joined. */
 function plainScans(step: Plan): Scan[] {
@@ -28,7 +40,12 @@ function plainScans(step: Plan): Scan[] {
         : [];
     case 'join':
       return step.asof || step.type === 'positional' ? [] : [step.left, step.right].flatMap(plainScans);
-    default:
+    case 'values':
+    case 'aggregate':
+    case 'window':
+    case 'sample':
+    case 'set':
+    case 'recur':
       return [];
   }
 }
@@ -46,12 +63,12 @@ function keepsOnlyMatches(join: JoinStep, side: 'left' | 'right'): boolean {
 }
 
 function isPartner(scan: Scan, { scan: other }: Field): boolean {
-  const { rules, origins } = viewOf(other);
   const own = new Set(viewOf(scan).origins);
-  return rules.joins.length === 0 && !origins.some((origin) => own.has(origin));
+  return requirementsOf(other).length === 0 && !viewOf(other).origins.some((origin) => own.has(origin));
 }
 
-function rewrite(scan: Scan, { keyFields }: JoinRequirement): string {
+function rewrite(scan: Scan, requirement: Use<JoinRule>): string {
+  const keyFields = keyFieldsOf(requirement);
   const view = viewOf(scan);
   const keys = (keyFields ?? [0]).map((field) => view.columnName(field));
   if (keys.length === 0) return 'This view shows none of the columns that it may be joined on. Ask its provider.';
@@ -71,9 +88,9 @@ function joinedBy(term: Expr, join: JoinStep, side: 'left' | 'right', lineage: L
     if (!opposite || !referencesOf(opposite).some(({ id }) => ofOther.has(id))) return [];
     return fields(operand, here).flatMap(({ scan, index }) => {
       const view = viewOf(scan);
-      const broken = view.rules.joins.find(({ keyFields }) => keyFields && !keyFields.includes(index));
+      const broken = requirementsOf(scan).find((use) => keyFieldsOf(use)?.includes(index) === false);
       if (broken) {
-        const message = `A join on ${view.columnName(index)} is not allowed by ${view.describe('join', broken)}.`;
+        const message = `A join on ${view.columnName(index)} is not allowed by ${view.describe(broken)}.`;
         throw new Refusal('JOIN_KEY_NOT_ALLOWED', message, rewrite(scan, broken), placeOf(operand) ?? term.at);
       }
       const joins = keepsOnlyMatches(join, side) && fields(opposite, there).some((field) => isPartner(scan, field));
@@ -82,8 +99,8 @@ function joinedBy(term: Expr, join: JoinStep, side: 'left' | 'right', lineage: L
   });
 }
 
-export function checkJoins(plan: Plan, lineage: Lineage): void {
-  const required = scansOf(plan).filter((scan) => viewOf(scan).rules.joins.length > 0);
+function checkJoins(plan: Plan, lineage: Lineage): void {
+  const required = scansOf(plan).filter((scan) => requirementsOf(scan).length > 0);
   if (required.length === 0) return;
   const joined = new Set<Scan>();
   for (const step of stepsOf(plan)) {
@@ -94,8 +111,10 @@ export function checkJoins(plan: Plan, lineage: Lineage): void {
     }
   }
   const scan = required.find((candidate) => !joined.has(candidate));
-  const rule = scan && viewOf(scan).rules.joins.at(-1);
+  const rule = scan && requirementsOf(scan).at(-1);
   if (!scan || !rule) return;
-  const message = `This reference is not joined to another dataset, which ${viewOf(scan).describe('join', rule)} requires.`;
+  const message = `This reference is not joined to another dataset, which ${viewOf(scan).describe(rule)} requires.`;
   throw new Refusal('JOIN_REQUIRED', message, rewrite(scan, rule), scan.at);
 }
+
+export const enforcer: Enforcer<JoinRule> = { check: ({ plan, lineage }) => checkJoins(plan, lineage) };

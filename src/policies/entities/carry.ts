@@ -2,15 +2,13 @@
 import { apply, column, NULL, onlyIf, type ColumnId, type Ids } from '../../sql/plan/expr.js';
 import { aggregateCall, extend, type Aggregate, type Plan, type Scan, type SetStep } from '../../sql/plan/plan.js';
 import { mapExpressions, mapInputs, mapSubqueries } from '../../sql/plan/walk.js';
-import type { Types } from '../../sql/types/types.js';
-import { viewOf, type Threshold } from '../governed-view.js';
-import { Block } from './block.js';
-import type { Verdict } from './check.js';
-import { thresholded } from './threshold.js';
+import { viewOf } from '../governed-view.js';
+import type { EntityUse } from '../rules.js';
+import type { ReleaseOf, ReleaseTools } from './release.js';
 
-/** A column that says whose row this is, for one threshold on one reference. NULL where the row is nobody's. */
-export interface Entity {
-  readonly threshold: Threshold;
+/** A column that says whose row this is, for one rule on one reference. NULL where the row is nobody's. */
+export interface Entity<Rule = unknown> {
+  readonly use: EntityUse<Rule>;
   readonly column: ColumnId;
   /** No entity has two rows. */
   readonly unique: boolean;
@@ -20,11 +18,10 @@ export interface Entity {
   readonly keyColumns: readonly ColumnId[];
 }
 
-export interface Rewriting extends Verdict {
-  readonly ids: Ids;
-  readonly types: Types;
-  /** Gathers the blocks that are rewritten. */
-  readonly blocks: Block[];
+interface Rewriting extends ReleaseTools {
+  /** The blocks that leave their rows raw, by id. */
+  readonly deferred: ReadonlySet<number>;
+  readonly releaseOf: ReleaseOf;
 }
 
 interface Carried {
@@ -33,12 +30,12 @@ interface Carried {
 }
 
 function fromScan(scan: Scan, ids: Ids): Carried {
-  const entities = viewOf(scan).rules.thresholds.map((threshold) => {
-    const keyColumns = threshold.keyFields.flatMap((field) => scan.columns[field] ?? []);
-    return { threshold, column: ids.next(), unique: threshold.perRow, total: threshold.perRow, keyColumns };
+  const entities = viewOf(scan).rules.entities.map((use) => {
+    const keyColumns = use.keyFields.flatMap((field) => scan.columns[field] ?? []);
+    return { use, column: ids.next(), unique: use.perRow, total: use.perRow, keyColumns };
   });
   const columns = [...scan.columns];
-  for (const entity of entities) columns[entity.threshold.entityField] = entity.column;
+  for (const entity of entities) columns[entity.use.entityField] = entity.column;
   return { plan: { ...scan, columns }, entities };
 }
 
@@ -91,10 +88,11 @@ function carry(original: Plan, rewriting: Rewriting): Carried {
     return carried.plan;
   });
   const step = mapExpressions(withInputs, (expr) =>
-    mapSubqueries(expr, (subquery) => ({ ...subquery, plan: enforceThresholds(subquery.plan, rewriting) })),
+    mapSubqueries(expr, (subquery) => ({ ...subquery, plan: releaseEntities(subquery.plan, rewriting) })),
   );
   const entities = inputs.flatMap((input) => input.entities);
-  if (entities.length === 0) return { plan: step, entities };
+  const [first] = entities;
+  if (!first) return { plan: step, entities };
   switch (step.kind) {
     case 'set':
       return throughUnion(step, inputs, ids);
@@ -106,17 +104,23 @@ function carry(original: Plan, rewriting: Rewriting): Carried {
     }
     case 'aggregate': {
       if (rewriting.deferred.has(step.id)) return throughDeferral(step, entities, ids);
-      const block = new Block(step, entities, rewriting);
-      rewriting.blocks.push(block);
-      return { plan: thresholded(block), entities: [] };
+      return { plan: rewriting.releaseOf(first.use.kind).release(step, entities, rewriting), entities: [] };
     }
-    default:
+    case 'extend':
+    case 'filter':
+    case 'sort':
       return { plan: step, entities };
+    case 'scan':
+    case 'values':
+    case 'recur':
+    case 'window':
+    case 'sample':
+      throw new Error(`Internal error: raw rows reached a ${step.kind} step`);
   }
 }
 
-/** Takes a plan that `checkAggregation` has passed. */
-export function enforceThresholds(plan: Plan, rewriting: Rewriting): Plan {
+/** Takes a plan that `trackEntities` has passed. */
+export function releaseEntities(plan: Plan, rewriting: Rewriting): Plan {
   const carried = carry(plan, rewriting);
   if (carried.entities.length > 0) throw new Error('Internal error: raw rows were left unaggregated');
   return carried.plan;

@@ -22,15 +22,15 @@ function equalFields(step: Plan, lineage: Lineage): Field[][] {
  * protected datasets are joined on their keys, grouping by either one's is grouping by both.
  */
 export function defers(step: Aggregate, references: readonly Reference[], lineage: Lineage): boolean {
-  if (step.outermost || references.some(({ threshold }) => threshold.strict || !threshold.keyIsVisible)) return false;
+  if (step.outermost || references.some(({ use }) => !use.allowsPerEntitySteps)) return false;
   const isKey = ({ scan, index }: Field): boolean =>
-    references.some((reference) => reference.scan === scan && reference.threshold.keyFields.includes(index));
+    references.some((reference) => reference.scan === scan && reference.use.keyFields.includes(index));
   const equalities = equalFields(step.input, lineage).map((fields) => fields.filter(isKey));
   const grouped = new Set(step.keys.flatMap((id) => lineage.copyOf(id)));
   for (const field of grouped) {
     for (const equal of equalities.filter((fields) => fields.includes(field)).flat()) grouped.add(equal);
   }
-  return references.every(({ scan, threshold }) =>
-    threshold.keyFields.every((index) => [...grouped].some((field) => field.scan === scan && field.index === index)),
+  return references.every(({ scan, use }) =>
+    use.keyFields.every((index) => [...grouped].some((field) => field.scan === scan && field.index === index)),
   );
 }

@@ -10,8 +10,8 @@
  *
  * Where each row is an entity, counts and sums add up, and the remainder comes from `groups` alone.
  */
-import { column } from '../../sql/plan/expr.js';
-import { extend, type Plan } from '../../sql/plan/plan.js';
+import { column } from '../../../sql/plan/expr.js';
+import { extend, type Plan } from '../../../sql/plan/plan.js';
 import { addExactCount, type Block } from './block.js';
 import { idsOf } from './grouping.js';
 import { Summary } from './summary.js';

@@ -1,6 +1,6 @@
-import { allOf, anyOf, apply, column, integer, type ColumnId, type Expr } from '../../../sql/plan/expr.js';
-import { extend, type Definition, type Plan } from '../../../sql/plan/plan.js';
-import { addExactCount, addRowCount, isEnough, markerOf, type Block, type Count } from '../block.js';
+import { allOf, anyOf, apply, column, integer, type ColumnId, type Expr } from '../../../../sql/plan/expr.js';
+import { extend, type Definition, type Plan } from '../../../../sql/plan/plan.js';
+import { addExactCount, addRowCount, isEnough, markerOf, thresholdOf, type Block, type Count } from '../block.js';
 import { idsOf, type Grouping } from '../grouping.js';
 import { Summary } from '../summary.js';
 
@@ -13,8 +13,8 @@ export interface Bounded extends Count {
 /** The largest threshold that `distinct_floor` proves readily, with its 64 bits. */
 const MAX_SKETCHED = 32;
 
-export function canSketch({ entity }: Count): boolean {
-  return entity.threshold.size <= MAX_SKETCHED;
+export function canSketch(count: Count): boolean {
+  return thresholdOf(count) <= MAX_SKETCHED;
 }
 
 /** Adds a call that never exceeds the count, and is cheap where the threshold allows. */

@@ -6,11 +6,11 @@
  * 3. One pass over the groups that are left counts the small ones exactly, and bounds the large ones.
  * 4. What is still in doubt is counted exactly.
  */
-import { assertDefined } from '../../../common/errors.js';
-import { apply, column, integer, onlyIf, type ColumnId, type Expr, type Ids } from '../../../sql/plan/expr.js';
-import { extend, filter, type Aggregate, type Plan, type Relation, type View } from '../../../sql/plan/plan.js';
-import type { Stages } from '../../../sql/plan/stages.js';
-import { markerOf } from '../block.js';
+import { assertDefined } from '../../../../common/errors.js';
+import { apply, column, integer, onlyIf, type ColumnId, type Expr, type Ids } from '../../../../sql/plan/expr.js';
+import { extend, filter, type Aggregate, type Plan, type Relation, type View } from '../../../../sql/plan/plan.js';
+import type { Stages } from '../../../../sql/plan/stages.js';
+import { markerOf, thresholdOf } from '../block.js';
 import { idsOf, joinOnKeys, rekeyed, type Grouping } from '../grouping.js';
 import { Summary } from '../summary.js';
 import { addFloor, canSketch, type Bounded, type Bounds } from './bounds.js';
@@ -41,7 +41,7 @@ interface Evidence {
 
 /** Long enough that each group in doubt is likely to show its entities, or else only the largest groups. */
 function prefixLength({ rows, unsettled }: Survey, { prefixRows }: CutOffs): number {
-  const shares = unsettled.map(({ count, fewestRows }) => (2 * count.entity.threshold.size + 10) / fewestRows);
+  const shares = unsettled.map(({ count, fewestRows }) => (2 * thresholdOf(count) + 10) / fewestRows);
   const share = Math.max(...shares);
   return Math.max(prefixRows, Math.ceil(rows * (share <= 1 / 4 ? share : 1 / 100)));
 }
@@ -114,7 +114,7 @@ export class Settler {
         const least = summary.add('count', markerOf(count), { distinct: true });
         return [count, { least, isExact: apply('is_not_null', least) }];
       }
-      const isSmall = apply('<=', column(this.bounds.size), integer(cutOffs.smallGroup * count.entity.threshold.size));
+      const isSmall = apply('<=', column(this.bounds.size), integer(cutOffs.smallGroup * thresholdOf(count)));
       const exact = summary.add('count', markerOf(count), { distinct: true, only: isSmall });
       return [count, { least: apply('greatest', exact, addFloor(summary, count)), isExact: isSmall }];
     });

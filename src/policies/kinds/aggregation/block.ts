@@ -1,32 +1,39 @@
-import { allOf, apply, cast, column, FALSE, integer, NULL, onlyIf, TRUE } from '../../sql/plan/expr.js';
-import type { ColumnId, Expr, Ids } from '../../sql/plan/expr.js';
-import { extend, filter } from '../../sql/plan/plan.js';
-import type { Aggregate, AggregateCall, Definition, Plan, Relation } from '../../sql/plan/plan.js';
-import { isNumeric } from '../../sql/types/conversion.js';
-import type { Entity, Rewriting } from './entities.js';
+import { allOf, apply, cast, column, FALSE, integer, NULL, onlyIf, TRUE } from '../../../sql/plan/expr.js';
+import type { ColumnId, Expr, Ids } from '../../../sql/plan/expr.js';
+import { extend, filter } from '../../../sql/plan/plan.js';
+import type { Aggregate, AggregateCall, Definition, Plan, Relation } from '../../../sql/plan/plan.js';
+import { isNumeric } from '../../../sql/types/conversion.js';
+import type { Entity } from '../../entities/carry.js';
+import type { ReleaseTools } from '../../entities/release.js';
+import type { AggregationRule } from './kind.js';
 import { idsOf, joinOnKeys, keyForms, rekeyed, type Grouping } from './grouping.js';
 import type { Summary } from './summary.js';
 
 /** How many entities of one reference have a row in the group that meets a condition. */
 export interface Count {
   readonly id: ColumnId;
-  readonly entity: Entity;
+  readonly entity: Entity<AggregationRule>;
   /** Without one, any row counts. Counts with equal conditions share the object. */
   readonly condition: Expr | undefined;
 }
 
 /** What a row must meet to contribute to a call, each under a name that tells equal conditions apart. */
-function contribution({ values, filter: only }: AggregateCall, { computed, types }: Rewriting): [string, Expr][] {
+function contribution({ values, filter: only }: AggregateCall, { lineage, types }: ReleaseTools): [string, Expr][] {
   const conditions = values.map((value): [string, Expr] => {
-    const type = computed.has(value.id) ? types.of(value) : undefined;
+    const type = lineage.formOf(value.id) === 'computed' ? types.of(value) : undefined;
     const isCounted = type !== undefined && isNumeric(type) ? apply('<>', value, integer(0)) : undefined;
     return [`value ${value.id}`, type === 'BOOLEAN' ? value : (isCounted ?? apply('is_not_null', value))];
   });
   return only ? [[`filter ${only.id}`, only], ...conditions] : conditions;
 }
 
-export function isEnough(value: Expr, { entity }: Count): Expr {
-  return apply('>=', value, integer(entity.threshold.size));
+/** How many entities a count must reach. */
+export function thresholdOf({ entity }: Count): number {
+  return entity.use.rule.minGroupSize;
+}
+
+export function isEnough(value: Expr, count: Count): Expr {
+  return apply('>=', value, integer(thresholdOf(count)));
 }
 
 /** Adds a call that counts the rows which meet a condition, in the way that the engine does it quickest. */
@@ -64,13 +71,11 @@ export class Block {
 
   constructor(
     readonly step: Aggregate,
-    readonly entities: readonly Entity[],
-    rewriting: Rewriting,
+    readonly entities: readonly Entity<AggregationRule>[],
+    tools: ReleaseTools,
   ) {
-    const ids = (this.ids = rewriting.ids);
-    const forms = step.keys.map((key) =>
-      keyForms(key, rewriting.types.of(key)).map((expr) => ({ id: ids.next(), expr })),
-    );
+    const ids = (this.ids = tools.ids);
+    const forms = step.keys.map((key) => keyForms(key, tools.types.of(key)).map((expr) => ({ id: ids.next(), expr })));
     this.key = ids.next();
     this.grouping = { rows: step.input, keys: forms.flat() };
     this.shownKeys = idsOf(forms.flatMap((it) => it.slice(0, 1)));
@@ -79,12 +84,12 @@ export class Block {
     this.calls = calls.map(({ call, id }) => ({ ...call, id }));
     this.cells = calls.map(({ call, id }) => ({
       id: call.id,
-      expr: onlyIf(this.enough(contribution(call, rewriting)), column(id)),
+      expr: onlyIf(this.enough(contribution(call, tools)), column(id)),
     }));
   }
 
   get hasRemainder(): boolean {
-    return this.step.keys.length > 0 && !this.entities.some(({ threshold }) => threshold.strict);
+    return this.step.keys.length > 0 && !this.entities.some(({ use }) => use.rule.strict);
   }
 
   /** Whether the remainder's calls follow from the failing groups' own, with no second look at their rows. */

@@ -5,13 +5,13 @@
  *     SELECT SUM(amount) FROM orders WHERE person <> 11          ENTITY_KEY_RESTRICTED
  *     SELECT SUM(amount * 2) FROM orders                         AGGREGATE_NOT_ALLOWED
  */
-import { Refusal } from '../../common/refusal.js';
-import { argsOf, conjuncts, placeOf, type Expr } from '../../sql/plan/expr.js';
-import { copiedColumns, type Field, type Lineage } from '../../sql/plan/lineage.js';
-import type { Aggregate, Plan } from '../../sql/plan/plan.js';
-import { expressionsOf } from '../../sql/plan/walk.js';
-import { viewOf } from '../governed-view.js';
-import { policyOf, type Reference } from './reference.js';
+import { Refusal } from '../../../common/refusal.js';
+import { argsOf, conjuncts, placeOf, type Expr } from '../../../sql/plan/expr.js';
+import { copiedColumns, type Field, type Lineage } from '../../../sql/plan/lineage.js';
+import type { Aggregate, Plan } from '../../../sql/plan/plan.js';
+import { expressionsOf } from '../../../sql/plan/walk.js';
+import { viewOf } from '../../governed-view.js';
+import { policyOf, type Reference } from '../../entities/reference.js';
 
 export class StrictRules {
   constructor(
@@ -32,7 +32,12 @@ export class StrictRules {
       case 'set':
       case 'shared':
         return;
-      default:
+      case 'scan':
+      case 'values':
+      case 'recur':
+      case 'window':
+      case 'sort':
+      case 'sample':
         return expressionsOf(step).forEach((expr) => this.forbidKeys(expr));
     }
   }
@@ -53,7 +58,7 @@ export class StrictRules {
     const testsNull = expr.kind === 'apply' && (expr.name === 'is_null' || expr.name === 'is_not_null');
     if (testsNull && expr.args.every((arg) => copiedColumns(arg).length > 0)) return;
     for (const { scan, index } of this.fieldsOf(expr)) {
-      const reference = this.references.find((it) => it.scan === scan && it.threshold.keyFields.includes(index));
+      const reference = this.references.find((it) => it.scan === scan && it.use.keyFields.includes(index));
       if (!reference) continue;
       const name = viewOf(scan).columnName(index);
       throw new Refusal(

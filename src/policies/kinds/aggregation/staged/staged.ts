@@ -1,6 +1,6 @@
-import type { Plan, Relation } from '../../../sql/plan/plan.js';
-import type { Staged, Stages } from '../../../sql/plan/stages.js';
-import { inputsOf, mapChildren, partsIn, stepsOf, subqueriesOf } from '../../../sql/plan/walk.js';
+import type { Plan, Relation } from '../../../../sql/plan/plan.js';
+import type { Staged, Stages } from '../../../../sql/plan/stages.js';
+import { inputsOf, mapChildren, partsIn, stepsOf, subqueriesOf } from '../../../../sql/plan/walk.js';
 import type { Block, Count } from '../block.js';
 import { Bounds } from './bounds.js';
 import { Settler, type CutOffs } from './settle.js';
@@ -11,8 +11,8 @@ import { Settler, type CutOffs } from './settle.js';
  */
 function readByJoin(joins: readonly Plan[]): (count: Count) => boolean {
   const read = new Set(partsIn(joins).flatMap((part) => (part.kind === 'column' ? [part.id] : [])));
-  return ({ entity: { threshold, keyColumns } }) =>
-    joins.length > 0 && (threshold.perRow || (keyColumns.length > 0 && keyColumns.every((id) => read.has(id))));
+  return ({ entity: { use, keyColumns } }) =>
+    joins.length > 0 && (use.perRow || (keyColumns.length > 0 && keyColumns.every((id) => read.has(id))));
 }
 
 async function computed(block: Block, stages: Stages, cutOffs: CutOffs): Promise<Plan> {

@@ -1,8 +1,8 @@
-import { outerReferences } from '../../../sql/plan/correlation.js';
-import type { Plan } from '../../../sql/plan/plan.js';
-import { stepsOf } from '../../../sql/plan/walk.js';
-import { NULL_TYPE } from '../../../sql/types/conversion.js';
-import type { Types } from '../../../sql/types/types.js';
+import { outerReferences } from '../../../../sql/plan/correlation.js';
+import type { Plan } from '../../../../sql/plan/plan.js';
+import { stepsOf } from '../../../../sql/plan/walk.js';
+import { NULL_TYPE } from '../../../../sql/types/conversion.js';
+import type { Types } from '../../../../sql/types/types.js';
 import type { Block } from '../block.js';
 import { isNested } from '../grouping.js';
 
@@ -19,7 +19,11 @@ function isRepeatable(step: Plan): boolean {
       return !step.asof && step.type !== 'positional';
     case 'set':
       return step.operator === 'union' && step.all && step.recursion === undefined;
-    default:
+    case 'aggregate':
+    case 'window':
+    case 'sort':
+    case 'sample':
+    case 'recur':
       return false;
   }
 }

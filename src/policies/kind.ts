@@ -1,0 +1,116 @@
+/** What a kind of policy must say about itself. Everything else in Anteroom learns of policies through this. */
+import type { TObject, TSchema } from '@sinclair/typebox';
+import type { FieldDiagnostic } from '../common/field-diagnostic.js';
+import type { ValueOf } from '../common/fields.js';
+import type { Enforcer } from './enforcer.js';
+
+/** The order in which policies meet a query: in its views, before it runs, at its aggregates, and on its result. */
+export const PHASES = ['view', 'check', 'release', 'output'] as const;
+
+export type Direction = 'widens' | 'narrows';
+
+/** A direction, and the words that follow the runner's name. */
+export type AccessChange = readonly [Direction, string];
+
+/** One SQL expression over named arguments. */
+export interface Body {
+  readonly arguments: readonly string[];
+  readonly body: string;
+}
+
+/** What `compare` may ask about the dataset and the runner. The answers depend on the other kinds. */
+export interface LayerScope {
+  /** Names the dataset, and the layer where that is needed. */
+  readonly where: string;
+  /** Whether a column, by this layer's name for it, can still be read. */
+  isExposed(column: string): boolean;
+  /** Why a new filter on these columns may show something new, as the rest of a sentence. */
+  filterRisk(columns: readonly string[]): string | undefined;
+  /** Why a new mask on one column may show something new, as the rest of a sentence. */
+  maskRisk(mask: Body & { readonly column: string }): string | undefined;
+}
+
+/** What `explain` knows of the query. */
+export interface QueryOutcome {
+  /** The names of the outputs that are made NULL. */
+  readonly nullified: readonly string[];
+  /** How many blocks group by entity, and leave the release to the next. */
+  readonly deferrals: number;
+}
+
+/** What makes a row somebody's, for a kind that releases only aggregates. */
+export interface EntityRule {
+  /** One composite key. With none, an entity is a source row. */
+  readonly keys: readonly string[];
+  /** Whether a step may work on each entity's rows and leave them raw. */
+  readonly allowsPerEntitySteps: boolean;
+}
+
+/** Says what is wrong with a binding. `field` is one of its fields. */
+export type Report = (field: string, message: string, remedy: string) => void;
+
+/** A rule is plain JSON: it is stored, and crosses processes. It does not hold its policy's name. */
+export interface PolicyKind<Spec = unknown, Binding = unknown, Rule = unknown> {
+  /** Its block in a DataPolicy. */
+  readonly name: string;
+  /** Its place among the kinds of a layer, lowest first. Within a phase, that is the order of enforcement. */
+  readonly order: number;
+  readonly phase: (typeof PHASES)[number];
+  readonly spec: TSchema;
+  readonly binding: {
+    /** Its field in `policies` and `freeform_sql_policies`. */
+    readonly field: string;
+    /** The field is a list, whose entries each protect their own `columns`. */
+    readonly many: boolean;
+    /** Of the field's value. A binding has the policy's `name`. */
+    readonly schema: TSchema;
+    /** The binding's fields that list columns. */
+    readonly columnFields: readonly string[];
+  };
+  /** A stored rule that does not conform closes its dataset. */
+  readonly rule: TObject;
+  /** What a runner is shown of a rule in listings, HTTP and the console. Never a body. */
+  readonly listing: {
+    readonly key: string;
+    readonly fields: readonly string[];
+    /** For FREEFORM_SQL_COLUMN_POLICIES, which has `{ <name>_policy: { <field>: <columns> } }`. */
+    readonly columnsField: string;
+    columns(rule: Rule): readonly string[];
+  };
+  /** A use of it that changes the answer to `SELECT * FROM people`, whose columns are id, city and income. It is tested. */
+  readonly example: { readonly spec: Spec; readonly binding: Omit<Binding, 'name'> };
+
+  /** The faults that the schema cannot state. Paths start inside the block. */
+  checkSpec?(spec: Spec): FieldDiagnostic[];
+  /** The SQL in the block, which is checked before the policy is used. */
+  bodyOf?(spec: Spec): Body;
+  resolve(spec: Spec, binding: Binding, report: Report): Rule[];
+  /** Every column that the rule names. If one is missing, the dataset is closed. */
+  columns(rule: Rule): readonly string[];
+  /** The columns whose values the rule replaces. */
+  replaces?(rule: Rule): readonly string[];
+  entityOf?(rule: Rule): EntityRule;
+  /** Whether the rule limits a query on these columns at all. Without this, it does. */
+  restricts?(rule: Rule, isExposed: (column: string) => boolean): boolean;
+  /** The rule as a term of a review, or undefined where it restricts nothing. Only its provider may read a body. */
+  describe(rule: Rule, audience: 'provider' | 'runner'): string | undefined;
+  /** What the rule does to one query, for its runner. */
+  explain(rule: Rule, outcome: QueryOutcome): string;
+  /** How one layer's rules moved. Whatever is not provably narrower widens. */
+  compare(was: readonly Rule[], is: readonly Rule[], scope: LayerScope): AccessChange[];
+  /** It is loaded late, so that `plan` and the listings load no SQL. */
+  enforcer(): Promise<Enforcer<Rule>>;
+}
+
+type One<T> = T extends readonly (infer Item)[] ? Item : T;
+
+/** Gives a kind's methods the types that its three schemas describe. */
+export function definePolicy<Spec extends TSchema, Binding extends TSchema, Rule extends TObject>(
+  kind: PolicyKind<ValueOf<Spec>, One<ValueOf<Binding>>, ValueOf<Rule>> & {
+    readonly spec: Spec;
+    readonly binding: { readonly schema: Binding };
+    readonly rule: Rule;
+  },
+): PolicyKind<ValueOf<Spec>, One<ValueOf<Binding>>, ValueOf<Rule>> {
+  return kind;
+}
