@@ -48,7 +48,7 @@ export async function enforce(query: BoundQuery, probe: Probe, limits: QueryLimi
   const { ids, columns } = query;
   const scans = scansOf(query.plan);
   if (!scans.some((scan) => viewOf(scan).isProtected)) {
-    return { ...query, notices: [], nullified: [], deferrals: 0, stageable: [] };
+    return { ...query, nullified: [], deferrals: 0, stageable: [] };
   }
 
   const enforcers = await enforcersFor(scans);
@@ -68,6 +68,7 @@ export async function enforce(query: BoundQuery, probe: Probe, limits: QueryLimi
   const notices = [
     ...new Set(scans.flatMap(referencesOfScan).map((reference) => releaseOf(reference.use.kind).notice(reference))),
     ...changes.flatMap((change) => change.notices),
+    ...query.notices,
     ...(await typoNotices(typed, types, probe, ids)),
   ];
   return {

@@ -106,6 +106,8 @@ function carry(original: Plan, rewriting: Rewriting): Carried {
       if (rewriting.deferred.has(step.id)) return throughDeferral(step, entities, ids);
       return { plan: rewriting.releaseOf(first.use.kind).release(step, entities, rewriting), entities: [] };
     }
+    case 'unnest':
+      return { plan: step, entities: entities.map((it) => ({ ...it, unique: false, total: false })) };
     case 'extend':
     case 'filter':
     case 'sort':

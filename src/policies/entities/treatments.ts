@@ -25,6 +25,7 @@ export function treatmentOf(step: Plan, raw: readonly Reference[], lineage: Line
     case 'recur':
     case 'extend':
     case 'filter':
+    case 'unnest':
     case 'shared':
       return CARRY;
     case 'join':

@@ -1,9 +1,9 @@
 /** Makes aggregate and window calls total. TRY does not take them, so their inputs are bounded instead. */
-import { AGGREGATES } from '../../sql/functions/aggregates.js';
+import { AGGREGATES, disclosureOf } from '../../sql/functions/aggregates.js';
 import { allOf, apply, onlyIf, type ColumnRef, type Expr } from '../../sql/plan/expr.js';
 import type { AggregateCall, WindowCall } from '../../sql/plan/plan.js';
 import { unsupported } from '../../sql/refusals.js';
-import { digitsOf, isFloating, isNumeric, NULL_TYPE } from '../../sql/types/conversion.js';
+import { digitsOf, isFloating, isInstant, isNumeric, NULL_TYPE } from '../../sql/types/conversion.js';
 import type { Types } from '../../sql/types/types.js';
 import type { Guard } from './expression.js';
 
@@ -11,10 +11,17 @@ import type { Guard } from './expression.js';
 const SUMMABLE_DIGITS = 28;
 /** Its fourth power, times any number of rows, is a finite double. */
 const MULTIPLIABLE = 1e50;
+/** About 9,500 years from 1970. Any moment between two such dates is a timestamp. */
+const MAX_SECONDS = 3e11;
 
 export function guardAggregate<Call extends AggregateCall>(call: Call, types: Types): Call {
   const risk = AGGREGATES.get(call.name)?.risk ?? 'never';
   if (risk === 'never') return call;
+  const [first] = call.values;
+  if (first && disclosureOf(call.name) === 'order') {
+    if (isInstant(types.of(first))) return { ...call, within: MAX_SECONDS, ofInstants: true };
+    if (types.of(first) === 'TIME') return call;
+  }
   const limits = call.values.flatMap((value) => {
     const type = types.of(value);
     if (!isNumeric(type) && type !== 'BOOLEAN' && type !== NULL_TYPE) {

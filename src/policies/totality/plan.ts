@@ -25,6 +25,7 @@ function givesAtMostOneRow(step: Plan): boolean {
   if (step.kind === 'aggregate') return step.keys.length === 0 && !step.sets;
   if (step.kind === 'values') return step.rows.length === 1;
   if (step.kind === 'sort' && step.limit === 1) return true;
+  if (step.kind === 'unnest') return false;
   return 'input' in step && givesAtMostOneRow(step.input);
 }
 
@@ -80,6 +81,7 @@ class PlanGuard {
       case 'sort':
       case 'sample':
       case 'recur':
+      case 'unnest':
       case 'shared':
         return step;
     }

@@ -15,6 +15,7 @@ export interface BoundQuery extends NamedRelation {
   /** Goes on from the last id in the plan, for passes that add columns. */
   readonly ids: Ids;
   readonly uses: readonly NameUse[];
+  readonly notices: readonly string[];
 }
 
 function bindQuery(query: Query, outer: Context): NamedRelation {
@@ -30,7 +31,16 @@ function bindQuery(query: Query, outer: Context): NamedRelation {
 
 function rootContext({ labels }: Statement, options: BindOptions, ids: Ids): Context {
   const budget = new SizeLimit(options.limits);
-  const binding: Binding = { ...options, ids, budget, shapes: new Shapes(), labels, uses: [], query: bindQuery };
+  const binding: Binding = {
+    ...options,
+    ids,
+    budget,
+    shapes: new Shapes(),
+    labels,
+    uses: [],
+    notices: new Set(),
+    query: bindQuery,
+  };
   return { binding, ctes: undefined, outer: undefined, outermost: true };
 }
 
@@ -39,7 +49,8 @@ export function bind(statement: Statement, options: BindOptions): BoundQuery {
   const ids = new Ids();
   const context = rootContext(statement, options, ids);
   try {
-    return { ...bindQuery(statement.query, context), ids, uses: context.binding.uses };
+    const relation = bindQuery(statement.query, context);
+    return { ...relation, ids, uses: context.binding.uses, notices: [...context.binding.notices] };
   } catch (error) {
     throw withDialectHint(error, statement.sql);
   }

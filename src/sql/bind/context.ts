@@ -33,6 +33,8 @@ export interface Binding extends BindOptions {
   readonly shapes: Shapes;
   readonly labels: ReadonlyMap<Item, string>;
   readonly uses: NameUse[];
+  /** What the analyst should know of how the text was read. */
+  readonly notices: Set<string>;
   /** Binds a nested query. Passed along because queries and expressions hold each other. */
   query(query: Query, context: Context): NamedRelation;
 }

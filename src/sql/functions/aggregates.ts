@@ -12,9 +12,12 @@ export type AggregateRisk = 'never' | 'adds' | 'multiplies';
  * What an aggregate's result tells of the values that went into it.
  * - `count`: how many there are, and nothing of what they are.
  * - `blend`: every value is blended with the others.
+ * - `product`: the products of its two arguments are blended.
+ * - `order`: it is the value that stands at a place in their order.
+ * - `rank`: it is the place at which a row stands.
  * - `value`: it can be one row's own value.
  */
-export type Disclosure = 'count' | 'blend' | 'value';
+export type Disclosure = 'count' | 'blend' | 'product' | 'order' | 'rank' | 'value';
 
 /** All that the binder and the policies know of one aggregate or window function. */
 export interface AggregateFunction {
@@ -37,6 +40,9 @@ function functions(names: string, risk: AggregateRisk, traits: Traits = {}): Agg
   return names.split(' ').map((name) => ({ name, risk, ...usual, ...traits }));
 }
 
+const PAIRED: Traits = { arity: [2, 2], discloses: 'product' };
+const RANKING: Traits = { arity: [0, 0], discloses: 'rank', over: 'required' };
+
 /** The allow-list of aggregate and window functions. */
 export const AGGREGATES: ReadonlyMap<string, AggregateFunction> = new Map(
   [
@@ -44,17 +50,22 @@ export const AGGREGATES: ReadonlyMap<string, AggregateFunction> = new Map(
     ...functions('count', 'never', { arity: [0, 32], discloses: 'count' }),
     ...functions('count_if approx_count_distinct', 'never', { discloses: 'count' }),
     ...functions('grouping', 'never', { arity: [1, 32], discloses: 'count', over: 'forbidden' }),
+    ...functions('remainder', 'never', { arity: [0, 0], discloses: 'count', over: 'forbidden' }),
     ...functions('sum avg', 'adds', { discloses: 'blend' }),
     ...functions('stddev stddev_samp stddev_pop variance var_samp var_pop', 'multiplies', { discloses: 'blend' }),
-    ...functions('min max any_value first last mode list bool_and bool_or bit_and bit_or bit_xor', 'never'),
+    ...functions('min max', 'never', { discloses: 'order' }),
+    ...functions('quantile_disc', 'never', { constants: 1, discloses: 'order' }),
+    ...functions('median', 'adds', { discloses: 'order' }),
+    ...functions('quantile_cont', 'adds', { constants: 1, discloses: 'order' }),
+    ...functions('any_value first last mode list bool_and bool_or bit_and bit_or bit_xor', 'never'),
     ...functions('arg_min arg_max', 'never', { arity: [2, 2] }),
-    ...functions('string_agg quantile_disc', 'never', { constants: 1 }),
-    ...functions('median product', 'adds'),
-    ...functions('quantile_cont', 'adds', { constants: 1 }),
+    ...functions('string_agg', 'never', { constants: 1 }),
+    ...functions('product', 'adds'),
     ...functions('skewness kurtosis', 'multiplies'),
-    ...functions('corr covar_pop covar_samp regr_slope regr_intercept regr_r2', 'multiplies', { arity: [2, 2] }),
-    ...functions('row_number rank dense_rank percent_rank cume_dist', 'never', { arity: [0, 0], over: 'required' }),
-    ...functions('ntile', 'never', { arity: [0, 0], constants: 1, over: 'required' }),
+    ...functions('corr covar_pop covar_samp regr_slope regr_intercept regr_r2', 'multiplies', PAIRED),
+    ...functions('regr_count regr_avgx regr_avgy regr_sxx regr_syy regr_sxy', 'multiplies', PAIRED),
+    ...functions('row_number rank dense_rank percent_rank cume_dist', 'never', RANKING),
+    ...functions('ntile', 'never', { ...RANKING, constants: 1 }),
     ...functions('first_value last_value', 'never', { over: 'required' }),
     ...functions('nth_value', 'never', { constants: 1, over: 'required' }),
     // The second value is the default, which is written after the offset.

@@ -112,6 +112,8 @@ export class Lineage {
           this.feeders.set(id, sources);
           this.origins.set(id, this.copies(sources));
         });
+      case 'unnest':
+        return step.items.forEach(({ id, list }) => this.feeders.set(id, [list.id]));
       case 'recur':
         return step.columns.forEach((id, index) => {
           this.feeders.set(id, recursions.get(step.recursion)?.columns.slice(index, index + 1) ?? []);

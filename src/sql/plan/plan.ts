@@ -75,6 +75,8 @@ export interface AggregateCall {
   readonly order: readonly Ordering<ColumnRef>[];
   /** A value of greater magnitude makes the result NULL, where it could otherwise make the query fail. */
   readonly within?: number | undefined;
+  /** The values are dates or timestamps, whose magnitude is in seconds since 1970. */
+  readonly ofInstants?: boolean | undefined;
 }
 
 /** Passes on only its keys, under their own ids, and its calls. */
@@ -151,8 +153,31 @@ export interface Shared {
   readonly columns: readonly ColumnId[];
 }
 
+/**
+ * Copies each row once for each position of its longest list, and adds each list's item at that position, or NULL.
+ * A row whose lists are all empty or NULL is dropped.
+ */
+export interface Unnest {
+  readonly kind: 'unnest';
+  readonly at?: number | undefined;
+  readonly input: Plan;
+  readonly items: readonly { readonly id: ColumnId; readonly list: ColumnRef }[];
+}
+
 export type Plan =
-  Scan | Values | Extend | Filter | JoinStep | Aggregate | Window | Sort | SampleStep | SetStep | Recur | Shared;
+  | Unnest
+  | Scan
+  | Values
+  | Extend
+  | Filter
+  | JoinStep
+  | Aggregate
+  | Window
+  | Sort
+  | SampleStep
+  | SetStep
+  | Recur
+  | Shared;
 
 /** One row and no column: what a SELECT without FROM reads. */
 export const UNIT: Values = { kind: 'values', columns: [], rows: [[]] };

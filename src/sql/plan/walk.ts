@@ -17,6 +17,7 @@ export function inputsOf(step: Plan): readonly Plan[] {
     case 'window':
     case 'sort':
     case 'sample':
+    case 'unnest':
     case 'shared':
       return [step.input];
   }
@@ -38,6 +39,7 @@ export function mapInputs(step: Plan, change: (input: Plan) => Plan): Plan {
     case 'window':
     case 'sort':
     case 'sample':
+    case 'unnest':
     case 'shared':
       return { ...step, input: change(step.input) };
   }
@@ -72,6 +74,8 @@ export function expressionsOf(step: Plan): readonly Expr[] {
       return [...step.order.map(({ key }) => key), ...step.distinctOn];
     case 'set':
       return step.branches.flatMap((branch) => branch.columns.map((id) => column(id)));
+    case 'unnest':
+      return step.items.map(({ list }) => list);
     case 'shared':
       return step.columns.map((id) => column(id));
   }
@@ -94,6 +98,7 @@ export function mapExpressions(step: Plan, change: (expr: Expr) => Expr): Plan {
     case 'sort':
     case 'sample':
     case 'set':
+    case 'unnest':
     case 'shared':
       return step;
   }
@@ -137,6 +142,8 @@ export function definedBy(step: Plan): readonly ColumnId[] {
     case 'aggregate':
     case 'window':
       return step.calls.map(({ id }) => id);
+    case 'unnest':
+      return step.items.map(({ id }) => id);
     case 'filter':
     case 'join':
     case 'sort':

@@ -184,6 +184,13 @@ class Inference {
         }));
       case 'window':
         return this.calls(step.calls, (calls) => ({ ...step, calls, input: this.inputFor(read) }));
+      case 'unnest':
+        return step.items.forEach(({ id, list }) => {
+          const type = this.types.of(list);
+          const item = type === NULL_TYPE ? type : /^(.+)\[\d*\]$/s.exec(type)?.[1];
+          if (item === undefined) throw mismatch('unnest', [type], step.at);
+          this.types.set(id, item);
+        });
       case 'recur':
         return this.copy(this.recursions.get(step.recursion)?.branches[0]?.columns ?? [], step.columns);
       case 'set': {

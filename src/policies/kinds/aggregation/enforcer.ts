@@ -41,7 +41,13 @@ const release: Release<AggregationRule> = {
   },
 
   checkBlock({ calls }, [reference]) {
-    const call = calls.find(({ name, order }) => disclosureOf(name) === 'value' || name === 'grouping' || order.length > 0);
+    const call = calls.find(
+      ({ name, order }) =>
+        !['count', 'blend'].includes(disclosureOf(name)) ||
+        name === 'grouping' ||
+        name === 'remainder' ||
+        order.length > 0,
+    );
     if (!call || !reference) return;
     const keys = reference.use.allowsPerEntitySteps ? keyNames(reference).join(', ') : '';
     const inner =

@@ -5,6 +5,7 @@
  *     SELECT SUM(amount) FROM orders WHERE person <> 11          ENTITY_KEY_RESTRICTED
  *     SELECT SUM(amount * 2) FROM orders                         AGGREGATE_NOT_ALLOWED
  */
+import { assertDefined } from '../../../common/errors.js';
 import { Refusal } from '../../../common/refusal.js';
 import { argsOf, conjuncts, placeOf, type Expr } from '../../../sql/plan/expr.js';
 import { copiedColumns, type Field, type Lineage } from '../../../sql/plan/lineage.js';
@@ -29,6 +30,8 @@ export class StrictRules {
         return conjuncts(step.condition).forEach((term) => this.isJoinEquality(term) || this.forbidKeys(term));
       case 'extend':
         return step.definitions.forEach(({ expr }) => copiedColumns(expr).length > 0 || this.forbidKeys(expr));
+      case 'unnest':
+        throw this.notAllowed('UNNEST, FLATTEN or UNPIVOT', step.at);
       case 'set':
       case 'shared':
         return;
@@ -40,6 +43,17 @@ export class StrictRules {
       case 'sample':
         return expressionsOf(step).forEach((expr) => this.forbidKeys(expr));
     }
+  }
+
+  private notAllowed(what: string, at: number | undefined): Refusal {
+    const policy = policyOf(assertDefined(this.references[0], 'a reference'));
+    const message = `${what} is not supported over single rows under ${policy}, as it is strict.`;
+    return new Refusal(
+      'UNSUPPORTED_SQL',
+      message,
+      'Aggregate in a subquery first, and apply it to that subquery’s rows.',
+      at,
+    );
   }
 
   private fieldsOf(expr: Expr): Field[] {

@@ -45,6 +45,7 @@ function plainScans(step: Plan): Scan[] {
     case 'window':
     case 'sample':
     case 'set':
+    case 'unnest':
     case 'recur':
       return [];
   }

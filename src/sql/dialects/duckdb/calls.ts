@@ -31,6 +31,8 @@ function printArguments({ name, constants }: AggregateCall, values: readonly str
 export function printCall(call: AggregateCall | WindowCall, names: Names): string {
   const values = call.values.map(({ id }) => names.column(id));
   if (call.name === 'grouping') return `GROUPING(${values.join(', ')})`;
+  // Only a threshold makes a remainder row, and it replaces this call.
+  if (call.name === 'remainder') return '(COUNT(*) < 0)';
   const isWindow = 'partition' in call;
   const tail =
     (call.filter ? ` FILTER (WHERE ${names.column(call.filter.id)})` : '') + (isWindow ? printOver(call, names) : '');
@@ -45,7 +47,8 @@ export function printCall(call: AggregateCall | WindowCall, names: Names): strin
   };
   const limit = call.within?.toExponential();
   if (limit === undefined) return over(values);
-  const fits = (value: string): string => `abs(CAST(${value} AS DOUBLE)) <= ${limit}`;
+  const fits = (value: string): string =>
+    `abs(${call.ofInstants ? `epoch(${value})` : `CAST(${value} AS DOUBLE)`}) <= ${limit}`;
   const fitting = values.map((value) => `CASE WHEN ${fits(value)} THEN ${value} END`);
   return `CASE WHEN bool_and(${values.map(fits).join(' AND ')})${tail} THEN ${over(fitting)} END`;
 }

@@ -167,6 +167,15 @@ class Printer implements Names {
     };
   }
 
+  private unnest({ input, items }: Step.Unnest): Draft {
+    const draft = this.open(input);
+    const added = items.map(({ id, list }) => [id, `UNNEST(${this.column(list.id)})`] as const);
+    const ids = items.map(({ id }) => id);
+    // An item that nobody reads is kept all the same: it is what copies the rows.
+    for (const id of ids) this.read.add(id);
+    return this.nest(this.adding(draft, added, ids));
+  }
+
   private sample({ input, sample: { method, size, percent, seed } }: Step.SampleStep): Draft {
     const repeatable = seed === undefined ? '' : ` REPEATABLE (${seed})`;
     return {
@@ -219,6 +228,8 @@ class Printer implements Names {
         return this.aggregate(step);
       case 'window':
         return this.calls(this.open(step.input), step.calls);
+      case 'unnest':
+        return this.unnest(step);
       case 'sort':
         return this.sort(step);
       case 'sample':

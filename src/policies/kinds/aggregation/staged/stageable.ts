@@ -13,6 +13,7 @@ function isRepeatable(step: Plan): boolean {
     case 'values':
     case 'extend':
     case 'filter':
+    case 'unnest':
     case 'shared':
       return true;
     case 'join':
