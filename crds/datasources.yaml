@@ -103,6 +103,13 @@ spec:
                       description: The character between cells.
                       type: string
                       pattern: ^([^"\r\n\x00]|\\t)$
+                    quoting:
+                      description: "How a quote inside a quoted cell is written: twice, or after a backslash. With none, quotes are text."
+                      type: string
+                      enum:
+                        - standard
+                        - backslash
+                        - none
                     header_row:
                       description: The header's line, from 1, or 0 if there is none.
                       minimum: 0
@@ -113,12 +120,24 @@ spec:
                       minimum: 0
                       maximum: 1000
                       type: integer
+                    total_rows:
+                      description: What to do with rows that look like totals of others.
+                      type: string
+                      enum:
+                        - skip
+                        - keep
+                    merged_cells:
+                      description: Whether a value that is merged downwards is in each row.
+                      type: string
+                      enum:
+                        - fill
+                        - first
                     sheet:
                       description: The sheet to read, where a workbook has several with data.
                       type: string
                       pattern: ^[^\x00-\x1f\x7f]{1,100}$
                     date_format:
-                      description: How dates are written, such as DD/MM/YYYY or %d/%m/%Y.
+                      description: How dates are written, such as DD/MM/YYYY, %d/%m/%Y or excel.
                       type: string
                       pattern: ^[^\x00-\x1f\x7f]{1,60}$
                     decimal_separator:
@@ -188,6 +207,13 @@ spec:
                       description: The character between cells.
                       type: string
                       pattern: ^([^"\r\n\x00]|\\t)$
+                    quoting:
+                      description: "How a quote inside a quoted cell is written: twice, or after a backslash. With none, quotes are text."
+                      type: string
+                      enum:
+                        - standard
+                        - backslash
+                        - none
                     header_row:
                       description: The header's line, from 1, or 0 if there is none.
                       minimum: 0
@@ -198,12 +224,24 @@ spec:
                       minimum: 0
                       maximum: 1000
                       type: integer
+                    total_rows:
+                      description: What to do with rows that look like totals of others.
+                      type: string
+                      enum:
+                        - skip
+                        - keep
+                    merged_cells:
+                      description: Whether a value that is merged downwards is in each row.
+                      type: string
+                      enum:
+                        - fill
+                        - first
                     sheet:
                       description: The sheet to read, where a workbook has several with data.
                       type: string
                       pattern: ^[^\x00-\x1f\x7f]{1,100}$
                     date_format:
-                      description: How dates are written, such as DD/MM/YYYY or %d/%m/%Y.
+                      description: How dates are written, such as DD/MM/YYYY, %d/%m/%Y or excel.
                       type: string
                       pattern: ^[^\x00-\x1f\x7f]{1,60}$
                     decimal_separator:

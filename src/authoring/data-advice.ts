@@ -14,6 +14,7 @@ interface Use {
   readonly path: Path;
   readonly column: string;
   readonly type: string | undefined;
+  readonly isJoinKey: boolean;
 }
 
 /** It counts values and quotes none: they may be the very addresses that should have been hashed. */
@@ -54,9 +55,9 @@ function usesBySource(registry: Registry): Map<string, Use[]> {
   for (const offering of registry.all('DataOffering')) {
     offering.spec.datasets.forEach(({ data_object_fqn: id, schema_and_template_policies: columns }, i) => {
       const source = resourceKey({ kind: 'DataSource', account: offering.account, id });
-      const more = Object.entries(columns).map(([column, { column_type: type }]) => {
+      const more = Object.entries(columns).map(([column, { column_type: type, category }]) => {
         const path = ['datasets', i, 'schema_and_template_policies', column];
-        return { resource: resourceKey(offering), path, column, type };
+        return { resource: resourceKey(offering), path, column, type, isJoinKey: category.startsWith('join_') };
       });
       uses.set(source, [...(uses.get(source) ?? []), ...more]);
     });
@@ -86,6 +87,15 @@ async function adviseOn(
     message,
     remedy,
   }));
+
+  for (const { resource, path, column } of uses.filter(({ isJoinKey }) => isJoinKey)) {
+    const type = opened.columns.find(({ name }) => sameName(name, column))?.type;
+    const isSaid = inspected.some((it) => it.column !== undefined && sameName(it.column, column));
+    if ((type !== 'DOUBLE' && type !== 'FLOAT') || isSaid) continue;
+    const message = `${column} is a join key of type ${type}, so an id such as 2261.0 will not match the text 2261, and long ids lose digits`;
+    const remedy = "Make it BIGINT in the DataSource's column_types.";
+    diagnostics.push({ resource, path, reason: 'Advice', onKey: true, message, remedy });
+  }
 
   const hashed = uses.filter(
     ({ column, type }) => type?.startsWith('hashed_') && opened.columns.some(({ name }) => sameName(name, column)),

@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import { posix } from 'node:path';
 import { SourceError } from './source.js';
 import { type AccountFolder, isWithin, leavesFolder, stampOf } from './account-folder.js';
+import type { WideDecimal } from './parquet/unreadable.js';
 import { shown } from './shown.js';
 
 export interface InputFile {
@@ -12,6 +13,8 @@ export interface InputFile {
   readonly bytes: number;
   /** Changes whenever the content may have. */
   readonly stamp: string;
+  /** Those of the original, where this file is DuckDB's copy of it and no longer shows them. */
+  readonly wideDecimals?: readonly WideDecimal[];
 }
 
 export interface FoundFile extends InputFile {

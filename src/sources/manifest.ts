@@ -2,10 +2,11 @@ import { join } from 'node:path';
 import type { Column } from '../common/table.js';
 import { type OpenedSource, SourceError, type SourceReport } from './source.js';
 import { digest } from './cache.js';
+import type { WideDecimal } from './parquet/unreadable.js';
 import { identifier, readParquet } from './quote.js';
 
 /** Part of every version's name. Raise it when the same input would now be read differently. */
-export const READER_REVISION = 1;
+export const READER_REVISION = 2;
 
 export interface Contents {
   readonly columns: readonly Column[];
@@ -17,13 +18,21 @@ export interface Copy extends Contents {
   readonly copy: string;
   /** A digest of the names, sizes and times of the objects that it was made from. */
   readonly listing?: string;
+  /** The columns that are stored as lists of months, days and microseconds. */
+  readonly intervals?: readonly string[];
 }
 
 /** Parquet files that were read to their end without a fault. */
 export interface CheckedFiles {
   /** Each distinct set of columns. */
   readonly schemas: readonly (readonly Column[])[];
-  readonly files: readonly { readonly stamp: string; readonly schema: number; readonly rows: number }[];
+  readonly files: readonly {
+    readonly stamp: string;
+    readonly schema: number;
+    readonly rows: number;
+    /** Absent where an earlier release checked the file. */
+    readonly wide?: readonly WideDecimal[];
+  }[];
 }
 
 export interface InPlace extends Contents {
@@ -55,7 +64,10 @@ export function openedFrom(
   const common = { columns, report, origins, fingerprint, rowId: ROW_ID };
   if ('paths' in manifest) return { ...common, relation: manifest.relation, files: manifest.paths, isIntact };
   const path = join(folder, manifest.copy);
-  const named = columns.map(({ name }, index) => `c${index} AS ${identifier(name)}`);
+  const named = columns.map(({ name }, index) => {
+    const parts = ['months', 'days', 'microseconds'].map((unit, at) => `to_${unit}(c${index}[${at + 1}])`);
+    return `${manifest.intervals?.includes(name) ? parts.join(' + ') : `c${index}`} AS ${identifier(name)}`;
+  });
   const selected = [...named, `file_row_number AS ${ROW_ID}`].join(', ');
   const relation = `(SELECT ${selected} FROM ${readParquet(path)})`;
   return { ...common, relation, files: [path], isIntact: () => true };

@@ -31,6 +31,14 @@ export class Report {
     this.withheld.push({ column, message, remedy });
   }
 
+  /** Takes over what the reading of one file found. */
+  absorb(other: Report): void {
+    for (const [name, values] of other.settings) for (const value of values) this.setting(name, value);
+    for (const note of other.notes) this.note(note);
+    for (const warning of other.warnings) this.warn(warning);
+    this.withheld.push(...other.withheld);
+  }
+
   /** A source with no column left cannot be read at all, for the reason that its first one was withheld. */
   requireColumns(count: number): void {
     if (count > 0) return;

@@ -234,6 +234,42 @@ describe('PostgreSQL and S3 sources', () => {
     expect(downloads).to.equal(1);
   });
 
+  it('waits for a bucket that asks it to slow down, and names an expired token', async () => {
+    let refusals = 6;
+    const slow = await mock((_, response) => {
+      if (refusals-- > 0) return void response.writeHead(503).end('<Error><Code>SlowDown</Code></Error>');
+      response.writeHead(200, { 'content-length': 4 }).end('n\n1\n');
+    });
+    expect(await rowsOf(objects('a.csv', { endpoint: `http://${slow}` }))).to.deep.equal([['1']]);
+
+    secret('session', { ...KEYS, session_token: 'stale' });
+    const expired = await mock((_, response) =>
+      response.writeHead(400).end('<Error><Code>ExpiredToken</Code></Error>'),
+    );
+    for (const key of ['a.csv', '*.csv']) {
+      const { message } = await faultOf(open(objects(key, { endpoint: `http://${expired}`, secret: 'session' })));
+      expect(message).to.contain('session token has expired');
+    }
+  });
+
+  it('reads a listing of more than one page', async () => {
+    // Names that a wildcard passes over fill the first page, and cost no download.
+    for (let n = 0; n < 1000; n += 20) {
+      await Promise.all(Array.from({ length: 20 }, (_, more) => bucket.put(`paged/_${n + more}`, '')));
+    }
+    await bucket.put('paged/last.csv', 'n\n1\n');
+    expect(await rowsOf(objects('paged/*'))).to.deep.equal([['1']]);
+  }).timeout(180_000);
+
+  it('treats Parquet that cannot be read rightly as it does on a disk', async () => {
+    for (const name of ['wide-decimals.parquet', 'lz4.parquet']) {
+      await bucket.put(name, readFileSync(new URL(`../sources/files/${name}`, import.meta.url)));
+    }
+    const { report } = await open(objects('wide-decimals.parquet'));
+    expect(report.withheld.map(({ column }) => column)).to.deep.equal(['p40', 'inner']);
+    expect((await faultOf(open(objects('lz4.parquet')))).message).to.contain('LZ4');
+  });
+
   it("is led to no other host by an object's name or a redirect", async () => {
     let calls = 0;
     const other = await mock((_, response) => (calls++, response.writeHead(404).end()));

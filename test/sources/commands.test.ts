@@ -98,6 +98,11 @@ describe('offer, describe and validate on data', () => {
     });
   }
 
+  it('warns of a join key that is read as a floating-point number', async () => {
+    room.write({ 'acme/in/Orders.csv': orders().replace(/^(\d+);/gm, '$1,5;') });
+    expect((await cli('validate', room.dir)).stdout).to.contain('OrderID is a join key of type DOUBLE');
+  });
+
   it('draws progress on a terminal, and nowhere else', () => {
     const drawn = (isTTY: boolean) => {
       let text = '';

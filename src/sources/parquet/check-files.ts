@@ -5,10 +5,11 @@ import { SourceError } from '../source.js';
 import { HALF_WRITTEN } from '../bytes.js';
 import { type InputFile, isGlob } from '../find-files.js';
 import { type CheckedFiles } from '../manifest.js';
-import { readParquet } from '../quote.js';
+import { literal, readParquet } from '../quote.js';
 import { isShortage } from '../errors.js';
 import { shown } from '../shown.js';
 import type { Converter } from '../converter.js';
+import { unsupportedIn, type WideDecimal, wideDecimalsOf } from './unreadable.js';
 
 export interface ParquetFile extends InputFile {
   /** Its path, or a link to it where DuckDB would take the path for a glob. */
@@ -16,6 +17,7 @@ export interface ParquetFile extends InputFile {
   /** Named as DuckDB names them. Files with the same columns share one array. */
   readonly schema: readonly Column[];
   readonly rows: number;
+  readonly wide: readonly WideDecimal[];
 }
 
 /**
@@ -28,7 +30,11 @@ export async function checkFiles(
   converter: Converter,
 ): Promise<ParquetFile[]> {
   const known = new Map(
-    earlier.flatMap((it) => it.files.map(({ stamp, schema, rows }) => [stamp, { schema: it.schemas[schema], rows }])),
+    earlier.flatMap((it) =>
+      it.files.flatMap(({ stamp, schema, rows, wide }) =>
+        wide ? [[stamp, { schema: it.schemas[schema], rows, wide }] as const] : [],
+      ),
+    ),
   );
   const schemas = new Map<string, readonly Column[]>();
   const checked: ParquetFile[] = [];
@@ -36,10 +42,10 @@ export async function checkFiles(
     const safePath = isGlob(file.path) || file.path.includes('\\') ? converter.scratchFile('parquet') : file.path;
     if (safePath !== file.path) await symlink(file.path, safePath);
     const step = files.length > 1 ? `checking file ${checked.length + 1} of ${files.length}` : 'checking';
-    const { schema = [], rows } = known.get(file.stamp) ?? (await scan(file, safePath, converter, step));
+    const { schema = [], rows, wide } = known.get(file.stamp) ?? (await scan(file, safePath, converter, step));
     const key = JSON.stringify(schema);
     if (!schemas.has(key)) schemas.set(key, schema);
-    checked.push({ ...file, safePath, rows, schema: schemas.get(key) ?? schema });
+    checked.push({ ...file, safePath, rows, wide, schema: schemas.get(key) ?? schema });
   }
   return checked;
 }
@@ -49,19 +55,29 @@ async function scan(
   path: string,
   converter: Converter,
   step: string,
-): Promise<{ schema: Column[]; rows: number }> {
+): Promise<{ schema: Column[]; rows: number; wide: readonly WideDecimal[] }> {
   try {
     const schema = await converter.columnsOf(readParquet(path));
     const sql = `SELECT count(*), max(hash(COLUMNS(*))) FROM ${readParquet(path)}`;
     const [[rows] = []] = await converter.rows(sql, step);
-    return { schema, rows: Number(rows) };
+    return { schema, rows: Number(rows), wide: file.wideDecimals ?? (await wideDecimalsOf(path, converter)) };
   } catch (error) {
     if (isShortage(error) || /Permission denied/.test(messageOf(error))) throw error;
-    throw new SourceError(`${shown(file.name)} is not a whole, valid Parquet file.`, HALF_WRITTEN);
+    const unsupported = unsupportedIn(file.name, error);
+    if (unsupported) throw unsupported;
+    // The footer is written last, so waiting will not mend a file that has one.
+    const hasFooter = await converter.rows(`FROM parquet_file_metadata(${literal(path)})`).then(Boolean, () => false);
+    throw new SourceError(
+      `${shown(file.name)} is not a whole, valid Parquet file.`,
+      hasFooter ? 'Its footer is whole, but some of its data cannot be read. Write or copy it again.' : HALF_WRITTEN,
+    );
   }
 }
 
 export function vouchFor(files: readonly ParquetFile[]): CheckedFiles {
   const schemas = [...new Set(files.map(({ schema }) => schema))];
-  return { schemas, files: files.map(({ stamp, schema, rows }) => ({ stamp, rows, schema: schemas.indexOf(schema) })) };
+  return {
+    schemas,
+    files: files.map(({ stamp, schema, rows, wide }) => ({ stamp, rows, wide, schema: schemas.indexOf(schema) })),
+  };
 }

@@ -19,6 +19,8 @@ export interface ParquetOptions {
   readonly earlier: readonly CheckedFiles[];
   /** Text columns whose type is to be inferred. */
   readonly asText?: readonly string[];
+  /** A column that is no part of the data. */
+  readonly without?: string;
 }
 
 /** A column of one of these names would stand in for the virtual column that tells rows or files apart. */
@@ -122,11 +124,32 @@ async function plan(
   return { name, type: typed.type, read, converted: false };
 }
 
+function withholdsWideDecimal(name: string, files: readonly ParquetFile[], { report }: Reading): boolean {
+  const found = files.flatMap((file) =>
+    file.wide.flatMap((it) => (sameName(tidyName(it.column), name) ? { ...it, file: file.name } : [])),
+  );
+  const misread = found.find(({ isMisread }) => isMisread);
+  if (misread) {
+    report.withhold(
+      name,
+      `The column ${shown(name)} of ${shown(misread.file)} has decimals with a precision of ${misread.precision} digits, which cannot be read.`,
+      'Write it as a DECIMAL of at most 38 digits, as DOUBLE or as text.',
+    );
+  } else if (found[0]) {
+    report.warn({
+      column: name,
+      message: `The column ${shown(name)} has decimals with a precision of ${found[0].precision} digits, and is read as DOUBLE, which keeps 15.`,
+      remedy: 'To keep every digit, write it as a DECIMAL of at most 38 digits, or as text.',
+    });
+  }
+  return misread !== undefined;
+}
+
 /** Reads Parquet files where they are if that is safe, and otherwise copies them. */
 export async function readParquetFiles(
   inputs: readonly InputFile[],
   reading: Reading,
-  { mayStay, earlier, asText = [] }: ParquetOptions,
+  { mayStay, earlier, asText = [], without }: ParquetOptions,
 ): Promise<Copy | InPlace> {
   const { converter, report } = reading;
   const files = await checkFiles(inputs, earlier, converter);
@@ -134,6 +157,7 @@ export async function readParquetFiles(
   const named = groups.map(({ files: [first], names }) => ({ file: first?.name ?? '', names }));
   const planned: Planned[] = [];
   for (const name of mergeNames(named, reading)) {
+    if (name === without || withholdsWideDecimal(name, files, reading)) continue;
     const column = await plan(name, groups, reading, asText.map(tidyName).includes(name));
     if (column) planned.push(column);
   }

@@ -1,12 +1,16 @@
 import type { PostgresLocation } from '../../resources/data-source.js';
 import { SourceError } from '../source.js';
+import { tidyName } from '../column-names.js';
 import type { Manifest } from '../manifest.js';
 import { readParquetFiles } from '../parquet/read-parquet.js';
-import { identifier, literal } from '../quote.js';
+import { identifier, literal, readParquet } from '../quote.js';
+import type { Reading } from '../reading.js';
 import { Report } from '../report.js';
 import { shown } from '../shown.js';
+import { statedType } from '../types/stated-type.js';
 import type { Converter } from '../converter.js';
 import { type Address, CONNECT_SECONDS, withoutBrackets } from './hosts.js';
+import { asText, columnsQuery, type PostgresColumn, selected, type Transfer, transferOf } from './postgres-types.js';
 import { type Cause, remoteError } from './remote-error.js';
 import { authorityFile, type Secret } from './secrets.js';
 
@@ -66,45 +70,92 @@ async function connectionString(
     .join(' ');
 }
 
-/** Types that DuckDB would round, or cannot hold all values of, travel as text and are typed as text files are. */
-const IS_WIDE = `atttypid = 'numeric'::regtype AND NOT (atttypmod >> 16) BETWEEN 1 AND 38`;
+const query = (sql: string): string => `SELECT * FROM postgres_query('remote', ${literal(sql)})`;
 
-/** Copies a table in one statement, and so from one snapshot. */
+/** The extra column of a copy on its way, with the places of the values that did not fit. Its name is no column's. */
+const MISFITS = 'misfits 6f1d0c2e';
+
+async function describeTable(table: string, converter: Converter): Promise<[name: string, PostgresColumn[]]> {
+  const rows = await converter.texts(query(columnsQuery(`to_regclass(E${literal(table.replaceAll('\\', '\\\\'))})`)));
+  const name = rows[0]?.[0];
+  if (!name) {
+    const remedy = 'Correct `table`. A name with capital letters needs double quotes, as in SQL.';
+    throw new SourceError(`The database has no table or view ${shown(table)}.`, remedy);
+  }
+  const columns = rows.map(([, name, type, kind, isArray]) => ({
+    name: name ?? '',
+    type: type ?? '',
+    kind: kind ?? '',
+    isArray: isArray === 'true',
+  }));
+  return [name, columns];
+}
+
+/**
+ * Copies the rows to `path` in one statement, and so from one snapshot. Where a column turns out to hold what its type
+ * cannot carry, it starts again with that column as text.
+ */
+async function copyRows(
+  table: string,
+  transfers: Map<PostgresColumn, Transfer>,
+  path: string,
+  { converter, report }: Reading,
+): Promise<void> {
+  for (;;) {
+    const all = [...transfers];
+    const flags = all.flatMap(([, { misfit }], at) => (misfit ? `CASE WHEN ${misfit.test} THEN ${at} END` : []));
+    const cells = [
+      ...all.map((it) => selected(...it)),
+      `array_remove(ARRAY[${flags.join()}]::int4[], NULL) AS ${identifier(MISFITS)}`,
+    ];
+    await converter.writeParquet(query(`SELECT ${cells.join(', ')} FROM ${table}`), path, 'copying');
+    const places = await converter.rows(`SELECT DISTINCT unnest(${identifier(MISFITS)}) FROM ${readParquet(path)}`);
+    const misfits = all.filter((_, at) => places.some(([place]) => place === at));
+    const again = misfits.filter(([, { misfit }]) => misfit?.then === 'text');
+    const warn = ({ name }: PostgresColumn, what: string, remedy: string): void =>
+      report.warn({ column: tidyName(name), message: `The column ${shown(name)} holds ${what}.`, remedy });
+    for (const [column] of again) {
+      transfers.set(column, asText(column));
+      const what = column.isArray ? 'an array that is no plain list' : 'a value beyond the range of its type here';
+      warn(column, `${what}, so it is read as text`, 'To keep its type, offer a view without such values.');
+    }
+    if (again.length > 0) continue;
+    for (const [column] of misfits)
+      warn(column, 'NaN, which is read as NULL', 'To keep it, cast the column to float8 in a view.');
+    return;
+  }
+}
+
+/** Copies a table into the cache. */
 export async function copyTable(
   location: PostgresLocation,
   address: Address,
   secret: Secret,
   converter: Converter,
 ): Promise<Manifest> {
-  const query = (sql: string): string => `SELECT * FROM postgres_query('remote', ${literal(sql)})`;
   const path = converter.scratchFile('parquet');
-  const asText: string[] = [];
+  const transfers = new Map<PostgresColumn, Transfer>();
+  let reading: Reading;
   let name: string;
   try {
     const connection = await connectionString(location, address, secret, converter);
     await converter.rows(`ATTACH ${literal(connection)} AS remote (TYPE postgres, READ_ONLY)`);
-    const columns = await converter.texts(
-      query(`SELECT format('%s.%I', relnamespace::regnamespace, relname), attname::text, (${IS_WIDE})::text AS wide
-        FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid
-        WHERE attrelid = to_regclass(E${literal(location.table.replaceAll('\\', '\\\\'))})
-          AND attnum > 0 AND NOT attisdropped ORDER BY attnum`),
-    );
-    const table = columns[0]?.[0];
-    if (!table) {
-      const remedy = 'Correct `table`. A name with capital letters needs double quotes, as in SQL.';
-      throw new SourceError(`The database has no table or view ${shown(location.table)}.`, remedy);
+    const [table, columns] = await describeTable(location.table, converter);
+    [name, reading] = [table, { settings: location, converter, report: new Report([table]) }];
+    for (const column of columns) {
+      transfers.set(column, transferOf(column, statedType(tidyName(column.name), location) !== undefined));
     }
-    name = table;
-    const selected = columns.map(([, column, wide]) => {
-      if (wide === 'true') asText.push(column ?? '');
-      return identifier(column ?? '') + (wide === 'true' ? '::text' : '');
-    });
-    await converter.writeParquet(query(`SELECT ${selected.join(', ')} FROM ${table}`), path, 'copying');
+    await copyRows(table, transfers, path, reading);
   } catch (error) {
     throw remoteError(error, `PostgreSQL at ${address.host}:${address.port}`, CAUSES, secret);
   }
-  const reading = { settings: location, converter, report: new Report([name]) };
   reading.report.setting('format', 'postgres');
   const file = { name: name.replaceAll('/', '_'), path, bytes: 0, stamp: '' };
-  return readParquetFiles([file], reading, { mayStay: false, earlier: [], asText });
+  const named = (as: Transfer['as']): string[] =>
+    [...transfers].flatMap(([column, transfer]) => (transfer.as === as ? tidyName(column.name) : []));
+  const options = { mayStay: false, earlier: [], asText: named('number'), without: MISFITS };
+  const copy = await readParquetFiles([file], reading, options);
+  const intervals = named('interval');
+  const columns = copy.columns.map((it) => (intervals.includes(it.name) ? { ...it, type: 'INTERVAL' } : it));
+  return { ...copy, columns, ...(intervals.length > 0 && { intervals }) };
 }

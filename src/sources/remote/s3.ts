@@ -1,8 +1,11 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../../common/errors.js';
 import type { S3Location } from '../../resources/data-source.js';
 import { SourceError } from '../source.js';
 import { digest } from '../cache.js';
 import { type InputFile, isBookkeeping, isGlob } from '../find-files.js';
 import type { Manifest } from '../manifest.js';
+import { unsupportedIn, wideDecimalsOf } from '../parquet/unreadable.js';
 import { list, literal, readParquet } from '../quote.js';
 import { readFiles } from '../read-files.js';
 import { shown } from '../shown.js';
@@ -12,7 +15,18 @@ import { type Address, CONNECT_SECONDS } from './hosts.js';
 import { type Cause, remoteError } from './remote-error.js';
 import { authorityFile, type Secret } from './secrets.js';
 
+const BUSY = /HTTP (429|50[0234])|SlowDown/;
+const RETRY_WAITS_MS = [200, 400, 800, 1600, 3200];
+
+/** S3 answers an expired token as it does a wrong region, with 400, and the answer to a HEAD request has no body. */
+const TOKEN: Cause = [
+  /HTTP 400/,
+  'refused the request, as it does when a session token has expired',
+  "Renew the secret's session_token and keys. If they are fresh, check `region` and `endpoint`.",
+];
+
 const CAUSES: readonly Cause[] = [
+  [BUSY, 'is busy or failing', 'It will be tried again.'],
   [/HTTP 40[13]|Forbidden/, 'refused access', 'Check the secret, and that it may list and get these objects.'],
   [/HTTP 404|Not Found/, 'has no such bucket or object', 'Correct `url`.'],
   [
@@ -68,18 +82,36 @@ async function listObjects(url: string, converter: Converter): Promise<string[]>
   throw new SourceError(`No object matches ${shown(url)}.`, 'Upload the data, or correct `url`.', 'transient');
 }
 
-async function download(url: string, location: S3Location, converter: Converter, step: string): Promise<string> {
+/** S3 asks its clients to slow down, and to try its own errors again. DuckDB's retries would also repeat each timeout. */
+async function patiently<T>(converter: Converter, request: () => Promise<T>): Promise<T> {
+  for (const wait of RETRY_WAITS_MS) {
+    try {
+      return await request();
+    } catch (error) {
+      if (!BUSY.test(messageOf(error))) throw error;
+      await sleep(wait * (1 + Math.random()), undefined, { signal: converter.options.signal });
+    }
+  }
+  return request();
+}
+
+async function download(
+  url: string,
+  location: S3Location,
+  converter: Converter,
+  step: string,
+): Promise<Omit<InputFile, 'bytes'>> {
   const path = converter.scratchFile('object');
+  const file = { name: url.split('/').slice(3).join('/'), path, stamp: path };
   // Parquet streams through DuckDB, whereas any other object passes through its memory whole.
   if (location.format === 'parquet' || (location.format === undefined && /\.parquet$/i.test(url))) {
-    await converter.writeParquet(`SELECT * FROM ${readParquet(url)}`, path, step);
-  } else {
-    await converter.rows(
-      `COPY (SELECT content FROM read_blob(${literal(url)})) TO ${literal(path)} (FORMAT blob)`,
-      step,
-    );
+    await converter.writeParquet(`SELECT * FROM ${readParquet(url)}`, path, step).catch((error: unknown) => {
+      throw unsupportedIn(file.name, error) ?? error;
+    });
+    return { ...file, wideDecimals: await wideDecimalsOf(url, converter) };
   }
-  return path;
+  await converter.rows(`COPY (SELECT content FROM read_blob(${literal(url)})) TO ${literal(path)} (FORMAT blob)`, step);
+  return file;
 }
 
 /** Copies the objects, or gives what `reuse` has for them if none has changed since the last time. */
@@ -101,19 +133,24 @@ async function copy(
   let listing: string | undefined;
   try {
     await configure(location, address, secret, converter);
-    const objects = await converter.texts(`SELECT filename, size::VARCHAR, last_modified::VARCHAR,
-      (last_modified < now() - INTERVAL ${SETTLED_SECONDS} SECOND)::VARCHAR
-      FROM read_blob(${list(await listObjects(location.url, converter))}) ORDER BY filename`);
+    const urls = await patiently(converter, () => listObjects(location.url, converter));
+    const objects = await patiently(converter, () =>
+      converter.texts(`SELECT filename, size::VARCHAR, last_modified::VARCHAR,
+        (last_modified < now() - INTERVAL ${SETTLED_SECONDS} SECOND)::VARCHAR
+        FROM read_blob(${list(urls)}) ORDER BY filename`),
+    );
     if (objects.length === 0) throw new Error('HTTP 404');
     if (objects.every(([, , , settled]) => settled === 'true')) listing = digest(objects);
     const unchanged = listing === undefined ? undefined : await reuse(listing);
     if (unchanged) return unchanged;
     for (const [url, size] of objects) {
-      const path = await download(url ?? '', location, converter, `copying ${files.length + 1} of ${objects.length}`);
-      files.push({ name: url?.split('/').slice(3).join('/') ?? '', path, bytes: Number(size), stamp: path });
+      const step = `copying ${files.length + 1} of ${objects.length}`;
+      const file = await patiently(converter, () => download(url ?? '', location, converter, step));
+      files.push({ ...file, bytes: Number(size) });
     }
   } catch (error) {
-    throw remoteError(error, `S3 at ${address.host}:${address.port}`, CAUSES, secret);
+    const causes = secret.has('session_token') ? [TOKEN, ...CAUSES] : CAUSES;
+    throw remoteError(error, `S3 at ${address.host}:${address.port}`, causes, secret);
   }
   const manifest = await readFiles(files, location, converter, { mayStay: false, earlier: [] });
   return listing === undefined ? manifest : { ...manifest, listing };

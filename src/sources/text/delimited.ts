@@ -1,9 +1,11 @@
-import { SourceError } from '../source.js';
 import { HALF_WRITTEN } from '../bytes.js';
 import type { Reading } from '../reading.js';
 import { shown } from '../shown.js';
-import { isBlank, likelyHeader, usualWidth } from './header.js';
-import { BadQuote, RowSplitter, type TextRow } from './row-splitter.js';
+import { isBlank, usualWidth } from './cells.js';
+import { likelyHeader } from './header.js';
+import { afterPreamble } from './preamble.js';
+import { Malformed } from './quoting.js';
+import { BadQuote, type QuoteSigns, type Quoting, RowSplitter, type TextRow } from './row-splitter.js';
 
 const SEPARATORS = ['\t', ';', '|', ','];
 const HEAD_CHARACTERS = 200_000;
@@ -12,10 +14,10 @@ const HEAD_ROWS = 500;
 /** Excel's way to name the separator, on a line of its own. */
 const SEPARATOR_LINE = /^"?sep=(.)"?(?=[\r\n])/i;
 
-function sampleOf(head: string, isWhole: boolean, separator: string): TextRow[] {
+function sampleOf(head: string, isWhole: boolean, separator: string, quoting: Quoting): TextRow[] {
   const rows: TextRow[] = [];
   try {
-    new RowSplitter(separator).split(head, isWhole, rows);
+    new RowSplitter(separator, false, quoting).split(head, isWhole, rows);
   } catch (error) {
     if (!(error instanceof BadQuote)) throw error;
   }
@@ -23,10 +25,10 @@ function sampleOf(head: string, isWhole: boolean, separator: string): TextRow[] 
 }
 
 /** The separator that splits the header, and most rows after it, into the same number of cells. */
-function detectSeparator(head: string, isWhole: boolean): string {
+function detectSeparator(head: string, isWhole: boolean, quoting: Quoting): string {
   const scored = SEPARATORS.map((separator) => {
-    const sample = sampleOf(head, isWhole, separator);
-    const rows = sample.filter((row) => !isBlank(row));
+    const sample = sampleOf(head, isWhole, separator, quoting);
+    const rows = afterPreamble(sample);
     const header = likelyHeader(sample);
     const width = header?.cells.length ?? 0;
     const alike = rows.filter(({ cells }) => cells.length === width).length;
@@ -50,6 +52,8 @@ export async function* delimitedRows(
   texts: AsyncIterable<string>,
   file: string,
   { settings, report }: Reading,
+  quoting: Quoting,
+  signs?: QuoteSigns,
 ): AsyncGenerator<TextRow[]> {
   let head = '';
   let splitter: RowSplitter | undefined;
@@ -57,9 +61,11 @@ export async function* delimitedRows(
     const named = SEPARATOR_LINE.exec(head)?.[1];
     head = head.replace(SEPARATOR_LINE, '');
     const stated = settings.separator === '\\t' ? '\t' : settings.separator;
-    const separator = stated ?? named ?? (settings.format === 'tsv' ? '\t' : detectSeparator(head, isWhole));
+    const separator = stated ?? named ?? (settings.format === 'tsv' ? '\t' : detectSeparator(head, isWhole, quoting));
     report.setting('separator', separator);
-    splitter = new RowSplitter(separator, isPadded(sampleOf(head, isWhole, separator), separator));
+    if (quoting !== 'standard') report.setting('quoting', quoting);
+    const trims = isPadded(sampleOf(head, isWhole, separator, quoting), separator);
+    splitter = new RowSplitter(separator, trims, quoting, signs);
     return splitter.split(head, isWhole);
   };
   try {
@@ -70,9 +76,10 @@ export async function* delimitedRows(
     yield splitter ? splitter.split('', true) : start(true);
   } catch (error) {
     if (!(error instanceof BadQuote)) throw error;
-    throw new SourceError(
+    const cut = error.problem.includes('closed') ? ` ${HALF_WRITTEN}` : '';
+    throw new Malformed(
       `Line ${error.line} of ${shown(file)} ${error.problem}.`,
-      `Put such a cell in quotes, and write each quote inside it twice. ${HALF_WRITTEN}`,
+      `Put such a cell in quotes, and write each quote inside it twice, or state \`quoting: none\` or \`quoting: backslash\`.${cut}`,
     );
   }
 }

@@ -1,41 +1,22 @@
 import { SourceError } from '../source.js';
 import { HALF_WRITTEN } from '../bytes.js';
 import { shown } from '../shown.js';
+import { extentOf, isBlank, isFilled, looksLikeValue, usualWidth } from './cells.js';
+import { afterPreamble } from './preamble.js';
 import type { TextRow } from './row-splitter.js';
-
-const FILLED = /[^\s\x1a]/; // eslint-disable-line no-control-regex -- DOS ends a file with Ctrl-Z
-
-/** A number that is not a year, a date or an e-mail address. */
-const LOOKS_LIKE_DATA = /^(?!(19|20)\d\d$)(-?\d+([.,]\d+)*|\d+[-/]\d+[-/]\d+([ T][\d:.]+Z?)?|[^@\s]+@[^@\s]+\.\w+)$/;
-
-export function isFilled(cell: string): boolean {
-  return FILLED.test(cell);
-}
-
-export function isBlank({ cells }: TextRow): boolean {
-  return !cells.some(isFilled);
-}
-
-/** The commonest count of cells. Of two that are as common, the greater. */
-export function usualWidth(rows: readonly TextRow[]): number {
-  const counts = new Map<number, number>();
-  for (const { cells } of rows) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
-  return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0] ?? 0;
-}
 
 /** The first row that is no title. A title, or a line such as `Exported:,2024-01-31`, leaves most columns empty. */
 export function likelyHeader(sample: readonly TextRow[]): TextRow | undefined {
-  const rows = sample.filter((row) => !isBlank(row));
+  const rows = afterPreamble(sample);
   const usual = usualWidth(rows);
-  const extent = ({ cells }: TextRow): number => cells.findLastIndex(isFilled) + 1;
-  const width = Math.min(usual, Math.max(0, ...rows.map(extent)));
+  const width = Math.min(usual, Math.max(0, ...rows.map(extentOf)));
   const isTitle = (row: TextRow): boolean => {
     const filled = row.cells.filter(isFilled).length;
     if (row.cells.length !== usual && row.cells[0]?.startsWith('#')) return true;
     if (row.cells.length !== usual && sample.some((next) => next.line === row.line + 1 && isBlank(next))) {
       return filled !== usual && rows.length > 2;
     }
-    return extent(row) < width && (filled <= width / 2 || row.cells[0]?.trim().endsWith(':') === true);
+    return extentOf(row) < width && (filled <= width / 2 || row.cells[0]?.trim().endsWith(':') === true);
   };
   return rows.find((row) => !isTitle(row)) ?? rows[0];
 }
@@ -49,7 +30,7 @@ export function findHeader(sample: readonly TextRow[], stated: number | undefine
   if (header === undefined) {
     throw new SourceError(`${shown(file)} has no header on line ${stated}.`, 'Correct `header_row`, or remove it.');
   }
-  const value = header.cells.find((cell) => LOOKS_LIKE_DATA.test(cell.trim()));
+  const value = header.cells.find(looksLikeValue);
   if (stated === undefined && value !== undefined) {
     throw new SourceError(
       `Line ${header.line} of ${shown(file)} should be the header, but ${shown(value)} looks like a value.`,

@@ -5,28 +5,62 @@ import type { InputFile } from '../find-files.js';
 import type { Format } from '../formats.js';
 import type { Copy } from '../manifest.js';
 import type { Reading } from '../reading.js';
-import { warnOfStraySpaces } from '../types/warnings.js';
+import { Report } from '../report.js';
+import { warnOfTexts } from '../types/warnings.js';
 import { inferTypes } from '../types/infer.js';
 import { decode } from './decode.js';
 import { delimitedRows } from './delimited.js';
 import { jsonLines } from './json-lines.js';
+import { type Attempt, withDetectedQuoting } from './quoting.js';
+import type { QuoteSigns, Quoting } from './row-splitter.js';
 import { ScratchCsv } from './scratch-csv.js';
-import { type Batch, tableRows } from './table-rows.js';
+import { type Batch, tableRows, TotalsFound } from './table-rows.js';
 
 type TextFile = InputFile & { readonly format: Format };
 
-async function* batchesOf(
+/** Adds one file's rows to `stage`, and gives the report of the reading that was kept. */
+async function stageFile(
   file: TextFile,
-  reading: Reading,
+  { settings, converter }: Reading,
+  stage: ScratchCsv,
   onRead: (bytes: number) => void,
-): AsyncGenerator<Batch, void> {
-  if (file.format === 'xlsx') {
-    const { sheetRows } = await import('../xlsx/sheet-rows.js');
-    return yield* tableRows(sheetRows(file, reading, onRead), file.name, reading, 'pad');
+): Promise<Report> {
+  const undo = stage.checkpoint();
+  type Batches = (reading: Reading, totals: ReadonlySet<number> | undefined) => AsyncIterable<Batch>;
+  async function read(batches: Batches, totals?: ReadonlySet<number>): Promise<Attempt> {
+    const report = new Report([]);
+    try {
+      for await (const batch of batches({ settings, converter, report }, totals)) {
+        converter.options.signal.throwIfAborted();
+        await stage.add(file.name, batch);
+      }
+      return { report, undo };
+    } catch (error) {
+      await undo();
+      if (error instanceof TotalsFound) return read(batches, error.lines);
+      throw error;
+    }
   }
-  const texts = decode(bytesOf(file, onRead), file.name, reading);
-  if (file.format === 'jsonl') return yield* jsonLines(texts, file.name, reading.settings.decimal_separator ?? '.');
-  yield* tableRows(delimitedRows(texts, file.name, reading), file.name, reading, 'refuse');
+
+  if (file.format === 'xlsx') {
+    const { sheetTable } = await import('../xlsx/sheet-rows.js');
+    return (await read((reading, totals) => sheetTable(file, reading, onRead, totals))).report;
+  }
+  const texts = (reading: Reading): AsyncIterable<string> => decode(bytesOf(file, onRead), file.name, reading);
+  if (file.format === 'jsonl') {
+    return (await read((reading) => jsonLines(texts(reading), file.name, settings.decimal_separator ?? '.'))).report;
+  }
+  const readWith = (quoting: Quoting, signs?: QuoteSigns): Promise<Attempt> =>
+    read((reading, totals) =>
+      tableRows(
+        delimitedRows(texts(reading), file.name, reading, quoting, signs),
+        file.name,
+        reading,
+        'refuse',
+        totals,
+      ),
+    );
+  return (await (settings.quoting ? readWith(settings.quoting) : withDetectedQuoting(file.name, readWith))).report;
 }
 
 /** Converts files whose cells are text into one typed Parquet copy. */
@@ -37,10 +71,7 @@ export async function readText(files: readonly TextFile[], reading: Reading): Pr
   let done = 0;
   for (const file of files) {
     const onRead = (bytes: number): void => converter.options.onProgress('reading', (done + bytes) / total);
-    for await (const batch of batchesOf(file, reading, onRead)) {
-      converter.options.signal.throwIfAborted();
-      await stage.add(file.name, batch);
-    }
+    report.absorb(await stageFile(file, reading, stage, onRead));
     done += file.bytes;
   }
   const names = mergeNames(stage.files, reading);
@@ -54,6 +85,6 @@ export async function readText(files: readonly TextFile[], reading: Reading): Pr
   if (rows !== stage.rows) {
     throw new SourceError(`Only ${rows} of ${stage.rows} rows were converted.`, 'Report this as a bug in Anteroom.');
   }
-  await warnOfStraySpaces(columns, path, reading);
+  await warnOfTexts(columns, path, reading);
   return { copy, columns: columns.map(({ name, type }) => ({ name, type })), report: report.finish(rows) };
 }

@@ -1,5 +1,5 @@
 import type { ReadSettings } from '../../resources/read-settings.js';
-import { DATE_SPELLINGS, dateOrder, statedDateSpelling } from './dates.js';
+import { DATE_SPELLINGS, dateOrder, orIso, SERIAL_DATE, statedDateSpelling } from './dates.js';
 import { numberSpellings } from './numbers.js';
 import { castTo, NUMBER, type Spelling } from './spelling.js';
 
@@ -9,9 +9,9 @@ const BOOLEAN: Spelling = {
   convert: castTo('BOOLEAN'),
 };
 
-function agrees({ assumes, type }: Spelling, settings: ReadSettings): boolean {
+function agrees({ assumes, type }: Spelling, format: string | undefined, settings: ReadSettings): boolean {
   if (assumes?.setting === 'date_format') {
-    return settings.date_format === undefined || dateOrder(settings.date_format) === dateOrder(assumes.value);
+    return format === undefined || dateOrder(format) === dateOrder(assumes.value);
   }
   const mark = assumes?.value ?? (NUMBER.test(type) ? '.' : undefined);
   return mark === undefined || mark === (settings.decimal_separator ?? mark);
@@ -42,8 +42,13 @@ function spellingsOf(type: string, dates: readonly Spelling[]): Spelling[] {
 /** The spellings that a column may have, best first. With none it is text. */
 export function candidatesFor(stated: string | undefined, settings: ReadSettings): Spelling[] {
   if (stated === 'VARCHAR') return [];
-  const own = settings.date_format === undefined ? [] : [statedDateSpelling(settings.date_format)];
-  const dates = [...own, ...DATE_SPELLINGS];
-  const all = stated ? spellingsOf(stated, dates) : [...own, BOOLEAN, ...numberSpellings(false), ...DATE_SPELLINGS];
-  return all.filter((spelling) => agrees(spelling, settings));
+  // Any column of small numbers could be serial dates, so only one that is stated to hold dates is read so.
+  const isSerial = settings.date_format?.toLowerCase() === 'excel';
+  const format = isSerial ? undefined : settings.date_format;
+  const own = format === undefined ? [] : [statedDateSpelling(format)];
+  const mixed = format === undefined ? [] : [...own, ...DATE_SPELLINGS.filter(({ assumes }) => assumes)].map(orIso);
+  const all = stated
+    ? spellingsOf(stated, [...own, ...DATE_SPELLINGS, ...mixed, ...(isSerial ? [orIso(SERIAL_DATE)] : [])])
+    : [...own, BOOLEAN, ...numberSpellings(false), ...DATE_SPELLINGS, ...mixed];
+  return all.filter((spelling) => agrees(spelling, format, settings));
 }

@@ -69,6 +69,24 @@ export const DATE_SPELLINGS: readonly Spelling[] = [
   }),
 ];
 
+export const ISO_DATE = new RegExp(`^${ISO}`);
+
+/** A spelling that also takes ISO dates, which a workbook's real dates are read as. */
+export function orIso(spelling: Spelling): Spelling {
+  const iso = spelling.type === 'DATE' ? ISO : `${ISO}(?:[T ]${CLOCK})?`;
+  const convert = (text: string): string =>
+    `CASE WHEN regexp_full_match(${text}, ${literal(iso)}) THEN ${castTo(spelling.type)(text)} ELSE ${spelling.convert(text)} END`;
+  return { ...spelling, pattern: `${spelling.pattern}|${iso}`, convert };
+}
+
+/** Days since 1900, as Excel counts them. From 1 March 1900 on, since it counts a 29 February that never was. */
+export const SERIAL_DATE: Spelling = {
+  type: 'TIMESTAMP',
+  pattern: '(?:6[1-9]|[7-9]\\d|[1-9]\\d{2,4})(?:[.,]\\d+)?',
+  convert: (text) =>
+    `TRY(TIMESTAMP '1899-12-30' + to_seconds(round(86400 * ${castTo('DOUBLE')(`replace(${text}, ',', '.')`)})))`,
+};
+
 /** Each part of a `date_format`: as people write it, as strptime does, and what it matches. */
 const PARTS: readonly (readonly [string, string, string])[] = [
   ['YYYY', '%Y', '\\d{4}'],

@@ -4,7 +4,7 @@ import type { Reading } from '../reading.js';
 import { shown } from '../shown.js';
 import { candidatesFor } from './candidates.js';
 import { dateReadings, type Judged, numberReadings, withWitnesses } from './ambiguity.js';
-import { explainText, warnOfRoundedIds } from './warnings.js';
+import { explainText, warnOfNumbers } from './warnings.js';
 import { type Fit, profileColumns, valueOf } from './profile.js';
 import { castTo, NUMBER, type Spelling } from './spelling.js';
 import { statedType } from './stated-type.js';
@@ -67,7 +67,7 @@ function decide(column: Judged, all: readonly Judged[], reading: Reading): Typed
   if (spelling.convert('').includes('%y')) {
     report.note(`The years in ${shown(name)} have two digits, and were read as 1969 to 2068.`);
   }
-  if (spelling.type === 'DOUBLE' && stated === undefined) warnOfRoundedIds(column, reading);
+  if (NUMBER.test(spelling.type) && stated === undefined) warnOfNumbers(column, reading);
   if (column.placeholders > 0) {
     report.note(`Read ${counted(column.placeholders, 'placeholder')}, such as NA, as NULL in ${shown(name)}.`);
   }

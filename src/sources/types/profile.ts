@@ -3,7 +3,22 @@ import type { Converter } from '../converter.js';
 import type { Spelling } from './spelling.js';
 
 /** What people and programs write for "no value". Beside numbers or dates it is NULL; in a text column it stays text. */
-const PLACEHOLDERS = ['', '-', 'NA', 'N/A', 'n/a', '#N/A', 'NULL', 'null', 'Null', '\\N', 'NaN', 'nan', 'None', 'NaT'];
+export const PLACEHOLDERS = [
+  '',
+  '-',
+  'NA',
+  'N/A',
+  'n/a',
+  '#N/A',
+  'NULL',
+  'null',
+  'Null',
+  '\\N',
+  'NaN',
+  'nan',
+  'None',
+  'NaT',
+];
 
 const SAMPLE_ROWS = 1000;
 

@@ -39,9 +39,7 @@ export class Archive {
 
   /** Visits a part, pausing after each chunk with the share that is done. */
   async *walk(part: string, visitor: XmlVisitor): AsyncGenerator<number> {
-    const entry = this.entries.get(part);
-    if (entry === undefined) throw new Error(`it has no ${part}`);
-    if (entry.uncompressedSize > MAX_TEXT + MAX_GROWTH * this.zip.fileSize) throw new Error('it unpacks too far');
+    const entry = this.entryOf(part);
     const parser = new SaxesParser();
     let text = '';
     let sinceTag = 0;
@@ -68,7 +66,27 @@ export class Archive {
     while (!(await steps.next()).done);
   }
 
+  /** The first group of each match in a part. A match must be ASCII, and lie within one tag. */
+  async search(part: string, pattern: RegExp): Promise<string[]> {
+    const found: string[] = [];
+    let rest = '';
+    for await (const chunk of await this.zip.openReadStreamPromise(this.entryOf(part))) {
+      const text = rest + (chunk as Buffer).toString('latin1');
+      const end = text.lastIndexOf('>') + 1;
+      for (const [, group = ''] of text.slice(0, end).matchAll(pattern)) found.push(group);
+      rest = text.slice(end).slice(-1000);
+    }
+    return found;
+  }
+
   close(): void {
     this.zip.close();
+  }
+
+  private entryOf(part: string): yauzl.Entry {
+    const entry = this.entries.get(part);
+    if (entry === undefined) throw new Error(`it has no ${part}`);
+    if (entry.uncompressedSize > MAX_TEXT + MAX_GROWTH * this.zip.fileSize) throw new Error('it unpacks too far');
+    return entry;
   }
 }

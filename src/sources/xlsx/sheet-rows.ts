@@ -7,10 +7,13 @@ import { firstLine } from '../errors.js';
 import type { InputFile } from '../find-files.js';
 import type { Reading } from '../reading.js';
 import { shown } from '../shown.js';
-import { isFilled } from '../text/header.js';
+import { isFilled } from '../text/cells.js';
 import type { TextRow } from '../text/row-splitter.js';
+import { type Batch, tableRows } from '../text/table-rows.js';
 import { Archive } from './archive.js';
 import { numberText, unescaped } from './cell-text.js';
+import { MergedCells } from './merged-cells.js';
+import { columnOf, mergedRanges, type Range, sumsItsColumn, totalsLines } from './ranges.js';
 import { readWorkbook, RichText, type Sheet, type Workbook } from './workbook.js';
 
 const MAX_COLUMNS = 16_384;
@@ -20,11 +23,6 @@ interface Stretch {
   readonly done: number;
   /** The formulas so far whose result the file does not hold. */
   readonly uncomputed: number;
-}
-
-/** `C7` is in column 2. */
-function columnOf(reference: string): number {
-  return [...reference.replace(/\d+$/, '')].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0) - 1;
 }
 
 async function* stretchesOf(archive: Archive, workbook: Workbook, sheet: Sheet, mark = '.'): AsyncGenerator<Stretch> {
@@ -52,6 +50,7 @@ async function* stretchesOf(archive: Archive, workbook: Workbook, sheet: Sheet, 
     },
     close(name, text) {
       if (name === 'v') cell.stored = text;
+      else if (name === 'f' && sumsItsColumn(text, cell.column)) row.total = 'formula';
       else if (name === 'row') rows.push(row);
       else if (name !== 'c') rich.close(name, text);
       else {
@@ -87,11 +86,24 @@ async function chooseSheet(archive: Archive, workbook: Workbook, file: string, s
   );
 }
 
-/** The rows of a workbook's sheet as text, in batches. */
-export async function* sheetRows(
+/** The table on a workbook's sheet as text, in batches. */
+export async function* sheetTable(
+  file: InputFile,
+  reading: Reading,
+  onRead: (bytes: number) => void,
+  totals: ReadonlySet<number> | undefined,
+): AsyncGenerator<Batch, void> {
+  let merged: MergedCells | undefined;
+  const rows = sheetRows(file, reading, onRead, (ranges) => (merged = new MergedCells(ranges, reading)));
+  yield* tableRows(rows, file.name, reading, 'pad', totals);
+  merged?.report(file.name, Number(reading.report.valuesOf('header_row').at(-1)));
+}
+
+async function* sheetRows(
   file: InputFile,
   { settings, report }: Reading,
   onRead: (bytes: number) => void,
+  mergedFrom: (ranges: readonly Range[]) => MergedCells,
 ): AsyncGenerator<TextRow[]> {
   let archive: Archive | undefined;
   try {
@@ -101,12 +113,18 @@ export async function* sheetRows(
     report.setting('sheet', sheet.name);
     const others = workbook.sheets.filter((other) => other !== sheet).map(({ name }) => shown(name));
     if (others.length > 0) report.note(`Did not read the other sheets of ${shown(file.name)}: ${listed(others)}.`);
+    const merged = mergedFrom(await mergedRanges(archive, sheet.part));
+    const declared = await totalsLines(archive, sheet.part);
     for await (const { rows, done, uncomputed } of stretchesOf(archive, workbook, sheet, settings.decimal_separator)) {
       if (uncomputed > 0) {
         throw new SourceError(
           `${shown(file.name)} has at least ${counted(uncomputed, 'formula')} with no saved result.`,
           'Open it in a spreadsheet program and save it again.',
         );
+      }
+      for (const row of rows) {
+        merged.fill(row);
+        if (declared.has(row.line)) row.total = 'declared';
       }
       onRead(done * file.bytes);
       yield rows;
