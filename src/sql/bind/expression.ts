@@ -1,11 +1,10 @@
 import type { Expr } from '../plan/expr.js';
 import { malformed, unsupported } from '../refusals.js';
 import type { Expression, Subquery } from '../syntax.js';
+import { ROW_OPERATORS } from '../types/nested-operands.js';
 import { bindAggregate, isAggregate } from './aggregate-call.js';
 import { bindName, bindParameter, nameOf, type Site } from './names.js';
 import { bindScalarCall } from './scalar-call.js';
-
-const ROW_OPERATORS = new Set(['=', '<>', '<', '<=', '>', '>=', 'in', 'is_distinct', 'is_not_distinct']);
 
 function rowFields(expression: Expression): readonly Expression[] | undefined {
   return expression.kind === 'call' && expression.name === 'row' && !expression.over ? expression.args : undefined;

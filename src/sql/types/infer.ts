@@ -8,6 +8,7 @@ import { extend, UNIT, type AggregateCall, type Plan, type Relation, type SetSte
 import { expressionsOf, stepsOf } from '../plan/walk.js';
 import { tooLarge } from '../refusals.js';
 import { NULL_TYPE } from './conversion.js';
+import { nestedOperandRefusal } from './nested-operands.js';
 import { Types } from './types.js';
 
 /** Gives the first row of a relation that reads no data, or undefined if the engine rejects it. */
@@ -103,7 +104,7 @@ class Inference {
     for (const part of [subjects.slice(0, half), subjects.slice(half)]) await this.settle(part, ask, key, refusal);
   }
 
-  private expressions(roots: readonly Expr[]): Promise<void> {
+  private async expressions(roots: readonly Expr[]): Promise<void> {
     const parts = roots.flatMap((root) => partsOf(root)).filter(({ kind }) => kind !== 'column' && kind !== 'literal');
     const ask = (exprs: readonly Expr[]): Promise<string[] | undefined> => {
       const standIns = exprs.map((expr) => this.standIn(expr));
@@ -111,9 +112,14 @@ class Inference {
     };
     const refusal = (expr: Expr): Refusal => {
       const types = argsOf(expr).map((arg) => this.types.of(arg));
-      return mismatch(expr.kind === 'apply' ? expr.name : 'cast', types.slice(0, 8), placeOf(expr));
+      return (
+        nestedOperandRefusal(expr, this.types) ??
+        mismatch(expr.kind === 'apply' ? expr.name : 'cast', types.slice(0, 8), placeOf(expr))
+      );
     };
-    return this.settle([...new Set(parts)], ask, (expr) => expr, refusal);
+    await this.settle([...new Set(parts)], ask, (expr) => expr, refusal);
+    const [nested] = parts.flatMap((part) => nestedOperandRefusal(part, this.types) ?? []);
+    if (nested) throw nested;
   }
 
   private calls<Call extends AggregateCall>(

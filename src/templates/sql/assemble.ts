@@ -7,6 +7,7 @@ import { limitError } from '../errors.js';
 import type { Fragment, Piece, PolicyFilter, Scalar } from './fragment.js';
 import { checkAlone, shape, type Paste } from './paste.js';
 import { checkPlaces, checkValues, type PlacedPaste, type Span } from './placement.js';
+import { checkPrintedValues } from './printed-values.js';
 
 export interface JudgedSpan extends Span {
   readonly filter: PolicyFilter;
@@ -109,5 +110,6 @@ export async function assemble(
   }
   checkPlaces(tokens, pastes);
   checkValues(tokens, values);
+  await checkPrintedValues({ sql, tokens }, values, grammar, limits);
   return { sql, parameters, tokens, judged };
 }
