@@ -13,6 +13,7 @@ import {
 import type { Path } from '../../common/field-diagnostic.js';
 import { convert, type Remark } from './convert.js';
 import { decodeText } from './decode.js';
+import { oddSpaces } from './odd-spaces.js';
 
 export const MAX_FILE_BYTES = 5 * 1024 * 1024;
 
@@ -38,7 +39,7 @@ export interface YamlDocument {
   /** With errors, as much as could be read. */
   readonly value: unknown;
   readonly errors: readonly Note[];
-  /** Values that kubectl would read differently. */
+  /** Values that kubectl would read differently, or that are not what they look like. */
   readonly warnings: readonly Note[];
   /** Where the target is written or, if it is not, the nearest thing above it. */
   locate(target: Target): Spot;
@@ -88,10 +89,11 @@ function parseText(text: string): YamlDocument[] {
       message: `not valid YAML: ${message}`,
       remedy: REMEDIES[code] ?? 'Check the indentation, quotes and brackets here and just above.',
     }));
+    const odd = oddSpaces(text, document);
     return {
       value,
-      errors: (syntax.length > 0 ? syntax : errors).map(note),
-      warnings: warnings.map(note),
+      errors: ([odd.errors, syntax].find((some) => some.length > 0) ?? errors).map(note),
+      warnings: [...warnings, ...odd.warnings].map(note),
       locate: (target) => {
         const node = find(document.contents, target);
         const start = spot(node?.range?.[0] ?? 0);
