@@ -24,6 +24,14 @@ describe('the template language', () => {
     ['nothing is not defined and 3 is odd and 3 is in [3] and {} is mapping', true],
     ["{'a': 1}.get('b', 7)", 7],
     ["'it\\'s }}'", "it's }}"],
+    [String.raw`'\u00e9\x41\101\U0001F600\d\\n'`, 'éAA😀\\d\\n'],
+    ["[{'a': {'b': [1]}}, {'a': {'b': [2]}}] | map(attribute='a.b.0') | sum", 3],
+    ["[{'a': 1}, {}] | map(attribute='a', default=5) | sum", 6],
+    ["[[1, 2]].0.1 | default('lost')", 2],
+    ["(4 / 2) ~ ' ' ~ 0.00001 ~ ' ' ~ 1234 | round(-2)", '2.0 1e-05 1200'],
+    ["('a' if false) | default('b') ~ ('c' if false)", 'b'],
+    ['true == 1 and 1 in {1: 2} and nothing == nowhere and true is number', true],
+    ["'1_000' | int", 1000],
   ];
   for (const [expression, value] of expressions) {
     it(`evaluates ${expression}`, async () => {
@@ -33,6 +41,11 @@ describe('the template language', () => {
 
   const templates = [
     ['{% for x in [1, 2, 3] if x > 1 %}{{ x * loop.index }}{{ "," | sqlsafe if not loop.last }}{% endfor %}', [2, 6]],
+    [
+      '{% for x in [1, 2] %}{{ loop.previtem | default(0) }}, {{ loop.nextitem | default(9) }},{% endfor %}',
+      [0, 2, 1, 9],
+    ],
+    ['{% for x in [1] %}{{ loop.depth }}, {{ loop.depth0 }}{% endfor %}', [1, 0]],
     ['{% for x in [] %}1{% else %}2{% endfor %}', [2]],
     ['{% if false %}1{% elif true %}2{% else %}3{% endif %}', [2]],
     ["{% for k, v in {'a': 1}.items() %}{{ k }}, {{ v }}{% endfor %}", ['a', 1]],
@@ -54,6 +67,9 @@ describe('the template language', () => {
     ['{% endfor %}', 'matches no open block'],
     ['{# note', 'never closed'],
     ["{{ 'a }}", 'never closed'],
+    ["{{ '\\N{BULLET}' }}", 'gives no character'],
+    ["{{ '\\u12' }}", 'gives no character'],
+    ['{{ loop.cycle }}', 'not supported'],
     ['{{ a | sqlsave }}', 'no filter "sqlsave"'],
     ['{{ a | join_policy | sqlsafe }}', 'sqlsafe comes after'],
     ["{% include 'other.sql' %}", 'cannot read files'],
@@ -68,6 +84,18 @@ describe('the template language', () => {
       const [problem, ...others] = checkTemplate({ template: `-- one\n{# two\nthree #}\n${text}` });
       expect(problem.message).to.contain(message);
       expect([problem.line, others]).to.deep.equal([4, []]);
+    });
+  }
+
+  for (const text of [
+    '{% set n %}5{% endset %}{{ n | int }}',
+    '{% for x in [1] %}{{ loop | length }}{% endfor %}',
+    '{% macro m() %}{% endmacro %}{{ m is defined }}',
+    "{{ ['aa'] | map('replace', 'a', 'b', 1) | first | default('') }}",
+    "{{ 'inf' | float }}",
+  ]) {
+    it(`refuses ${text}, which it cannot give Jinja's value for`, async () => {
+      expect(await bench.refusal(`SELECT ${text}`)).to.match(/^(INVALID_ARGUMENT|SYNTAX_ERROR): Template t_V1, line 1/);
     });
   }
 

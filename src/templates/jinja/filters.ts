@@ -1,9 +1,11 @@
-import { POLICY_FILTERS } from '../sql/fragment.js';
+import { argumentError, quoted, syntaxError } from '../errors.js';
+import { Fragment, POLICY_FILTERS } from '../sql/fragment.js';
 import { bound, inClause, judged, pasted } from '../sql/print.js';
 import type { RenderLimit } from './render-limit.js';
 import { applyBuiltin, builtin, required, tableOf, type Builtin } from './builtin.js';
 import { calculate, charactersOf, concatenate, equal, member, order } from './operators.js';
 import { TESTS } from './predicates.js';
+import { strip } from './python.js';
 import { STRING_FILTERS, STRING_METHODS } from './string-filters.js';
 import type { Arguments } from './syntax.js';
 import { Text } from './text.js';
@@ -30,11 +32,31 @@ function join(value: Value, budget: RenderLimit, separator: Value = Text.of(''))
   return concatenate(parts, budget);
 }
 
-function map(value: Value, budget: RenderLimit, ...[filter, first, second, attribute]: (Value | undefined)[]): Value {
+/** The member that a path such as `address.lines.0` leads to. `fallback` stands in at each step that finds nothing. */
+function memberAt(item: Value, path: Value, fallback: Value, budget: RenderLimit): Value {
+  if (!(path instanceof Text)) return orElse(member(item, path, budget), fallback);
+  const derive = path.deriver(budget);
+  return path.value.split('.').reduce((subject: Value, step) => {
+    const key = /^\d{1,15}$/.test(step) ? BigInt(step) : derive(step);
+    budget.spend(1);
+    return orElse(member(subject, key, budget, `The attribute ${quoted(path.value)}`), fallback);
+  }, item);
+}
+
+function orElse(value: Value, fallback: Value): Value {
+  return value instanceof Missing && fallback !== null ? fallback : value;
+}
+
+function map(value: Value, budget: RenderLimit, ...args: (Value | undefined)[]): Value {
+  const [filter, first, second, attribute, fallback] = args;
+  if (filter !== undefined && (attribute !== undefined || fallback !== undefined)) {
+    const remedy = "Write map('filter') with up to two more arguments, or map(attribute='name', default=value).";
+    throw syntaxError('map does not take these arguments together.', remedy);
+  }
   return asList(value, budget).map((item) =>
     attribute === undefined
       ? applyBuiltin(FILTERS, authorsName(required(filter)), item, given(first, second), budget)
-      : member(item, attribute, budget),
+      : memberAt(item, attribute, fallback ?? null, budget),
   );
 }
 
@@ -53,18 +75,34 @@ function selecting(wanted: boolean): Builtin {
   return builtin(select, 'test', 'operand');
 }
 
+/** The number that a string spells to Python, or undefined if it spells none. */
+function numberIn({ value }: Text, budget: RenderLimit): bigint | number | undefined {
+  budget.spendOnText(value.length);
+  const written = strip(value);
+  if (/^[-+]?(inf|infinity|nan)$/i.test(written) || /(?![0-9])\p{Nd}/u.test(written)) {
+    throw argumentError(
+      `${quoted(written)} cannot be read as a number.`,
+      'Give a finite number, in the digits 0 to 9.',
+    );
+  }
+  return numberOf(written.replace(/(?<=\d)_(?=\d)/g, ''));
+}
+
 function converting(convert: (value: bigint | number) => Value): Builtin {
   return builtin((value, budget, fallback = convert(0n)) => {
-    if (value instanceof Missing) throw mismatch(value, 'a number');
-    if (value instanceof Text) budget.spendOnText(value.value.length);
-    const read = value instanceof Text ? numberOf(value.value.trim()) : typeof value === 'boolean' ? +value : value;
+    if (value instanceof Missing || value instanceof Fragment) throw mismatch(value, 'a number');
+    const read = value instanceof Text ? numberIn(value, budget) : typeof value === 'boolean' ? +value : value;
     return read !== undefined && isNumber(read) ? convert(read) : fallback;
   }, 'default');
 }
 
 function round(value: Value, _: RenderLimit, precision: Value = 0n): Value {
   const scale = 10 ** Number(asInteger(precision));
-  return typeof value === 'bigint' && scale >= 1 ? value : bounded(Math.round(Number(asNumber(value)) * scale) / scale);
+  if (typeof value === 'bigint' && scale >= 1) return value;
+  const scaled = Math.round(Number(asNumber(value)) * scale);
+  // A power of ten under 1 is no exact float, so dividing by it would leave a tail.
+  const rounded = bounded(scale >= 1 ? scaled / scale : scaled * 10 ** -Number(precision));
+  return typeof value === 'bigint' ? BigInt(rounded) : rounded;
 }
 
 const fallback = builtin(
@@ -91,7 +129,7 @@ export const FILTERS: ReadonlyMap<string, Builtin> = tableOf({
   count: length,
   items,
   join: builtin(join, 'd'),
-  map: builtin(map, 'filter', 'first', 'second', 'attribute'),
+  map: builtin(map, 'filter', 'first', 'second', 'attribute', 'default'),
   select: selecting(true),
   reject: selecting(false),
   list: onList((list) => list),
@@ -100,7 +138,7 @@ export const FILTERS: ReadonlyMap<string, Builtin> = tableOf({
   reverse: onList((list) => list.reverse()),
   sort: onList(sorted),
   min: onList((list, budget) => sorted(list, budget)[0]),
-  max: onList((list, budget) => sorted(list, budget).at(-1)),
+  max: onList((list, budget) => sorted(list.reverse(), budget).at(-1)),
   sum: onList((list, budget) => list.reduce((sum, item) => calculate('+', sum, item, budget), 0n)),
   unique: onList((list, budget) => list.filter((item, at) => list.findIndex((x) => equal(x, item, budget)) === at)),
   int: converting((value) => (typeof value === 'bigint' ? value : BigInt(Math.trunc(value)))),

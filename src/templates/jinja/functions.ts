@@ -2,7 +2,7 @@ import { argumentError } from '../errors.js';
 import type { RenderLimit } from './render-limit.js';
 import { arranged, required } from './builtin.js';
 import type { Arguments } from './syntax.js';
-import { asInteger, membersOf, type Value } from './values.js';
+import { asInteger, Attributes, membersOf, type Members, type Value } from './values.js';
 
 type Callable = (args: Arguments<Value>, budget: RenderLimit) => Value;
 
@@ -17,11 +17,11 @@ const range: Callable = (args, budget) => {
   return Array.from({ length }, (_, index) => start + BigInt(index) * step);
 };
 
-const object: Callable = ({ positional, named }) => {
+function dict({ positional, named }: Arguments<Value>): Members {
   if (positional.length === 0) return membersOf(named);
   throw argumentError('A member of an object has no name.', 'In the template, write name=value.');
-};
+}
 
-export const FUNCTIONS: ReadonlyMap<string, Callable> = new Map(
-  Object.entries({ range, dict: object, namespace: object }),
-);
+const namespace: Callable = (args) => new Attributes(dict(args));
+
+export const FUNCTIONS: ReadonlyMap<string, Callable> = new Map(Object.entries({ range, dict, namespace }));

@@ -1,4 +1,5 @@
 import { limitError, quoted, syntaxError } from '../errors.js';
+import { unescaped } from './escapes.js';
 
 export interface Token {
   readonly kind: 'text' | 'open' | 'close' | 'name' | 'number' | 'string' | 'symbol' | 'end';
@@ -14,11 +15,12 @@ const END_RAW = /\{%([-+]?)\s*endraw\s*(-?)%\}/g;
 const CLOSERS = { '{{': /(-?)\}\}/y, '{%': /([-+]?)%\}/y };
 const SPACE = /\s*/y;
 const WORDS = [
+  // After a dot, digits are an index, so that `a.0.1` is two of them.
+  ['number', /(?<=\.)\d+/y],
   ['name', /[A-Za-z_]\w*/y],
   ['number', /\d+(?:\.\d+)?(?:[eE][-+]?\d+)?/y],
   ['symbol', /\*\*|\/\/|[=!<>]=|[-+*/%~<>=.,:|()[\]{}]/y],
 ] as const;
-const ESCAPES = new Map(Object.entries({ n: '\n', r: '\r', t: '\t', '\\': '\\', "'": "'", '"': '"' }));
 
 class Lexer {
   readonly tokens: Token[] = [];
@@ -121,16 +123,12 @@ class Lexer {
     while (end < this.source.length && this.source[end] !== quote) end += this.source[end] === '\\' ? 2 : 1;
     if (end >= this.source.length)
       throw syntaxError('This string is never closed.', `End it with ${quote}.`, this.line);
-    const written = this.source.slice(this.at + 1, end);
-    this.push(
-      'string',
-      written.replace(/\\(.)/gs, (whole, letter: string) => ESCAPES.get(letter) ?? whole),
-    );
+    this.push('string', unescaped(this.source.slice(this.at + 1, end), this.line));
     this.advance(end + 1);
   }
 }
 
 /** Cuts a template into its text and the tokens of its tags. Comments and whitespace control are dealt with here. */
 export function lex(source: string): readonly Token[] {
-  return new Lexer(source).tokens;
+  return new Lexer(source.replace(/\r\n?/g, '\n')).tokens;
 }

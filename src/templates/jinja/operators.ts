@@ -1,23 +1,32 @@
 import { argumentError } from '../errors.js';
 import { Fragment } from '../sql/fragment.js';
 import { splice } from '../sql/print.js';
+import { compareText, divmod } from './python.js';
 import type { RenderLimit } from './render-limit.js';
 import type { BinaryOperator, Comparison } from './syntax.js';
 import { Text } from './text.js';
-import { asInteger, asList, asNumber, asText, bounded, isNumber, mismatch, Missing, type Value } from './values.js';
+import { asInteger, asList, asNumber, asText, bounded, isNumber } from './values.js';
+import { keyText, mismatch, Missing, type Value } from './values.js';
 
 export function concatenate(parts: readonly Value[], budget: RenderLimit): Text | Fragment {
   const isSql = parts.some((part) => part instanceof Fragment);
   return isSql ? splice(parts, budget) : Text.join(parts.map(asText), budget);
 }
 
-export function equal(a: Value, b: Value, budget: RenderLimit): boolean {
+/** In Python, true and false are 1 and 0. */
+function asOperand(value: Value): Value {
+  return typeof value === 'boolean' ? BigInt(value) : value;
+}
+
+export function equal(left: Value, right: Value, budget: RenderLimit): boolean {
+  const [a, b] = [asOperand(left), asOperand(right)];
   return budget.nested(() => {
     if (a instanceof Fragment || b instanceof Fragment) throw mismatch(a instanceof Fragment ? a : b, 'a value');
     if ((isNumber(a) && isNumber(b)) || (a instanceof Text && b instanceof Text)) return order(a, b, budget) === 0;
     if (Array.isArray(a) && Array.isArray(b)) {
       return a.length === b.length && a.every((item, index) => equal(item, b[index] ?? null, budget));
     }
+    if (a instanceof Missing) return b instanceof Missing;
     if (!(a instanceof Map && b instanceof Map)) return a === b;
     budget.spend(a.size);
     return a.size === b.size && [...a.values()].every(([key, item]) => equal(item, member(b, key, budget), budget));
@@ -25,9 +34,12 @@ export function equal(a: Value, b: Value, budget: RenderLimit): boolean {
 }
 
 export function order(a: Value, b: Value, budget: RenderLimit): number {
-  const areTexts = a instanceof Text && b instanceof Text;
-  const [left, right] = areTexts ? [a.value, b.value] : [asNumber(a), asNumber(b)];
-  budget.spendOnText(areTexts ? Math.min(a.value.length, b.value.length) : 0);
+  if (a instanceof Text && b instanceof Text) {
+    budget.spendOnText(Math.min(a.value.length, b.value.length));
+    return compareText(a.value, b.value);
+  }
+  const [left, right] = [asNumber(a), asNumber(b)];
+  budget.spend(1);
   return left < right ? -1 : left > right ? 1 : 0;
 }
 
@@ -48,13 +60,14 @@ export function compare(operator: Comparison, a: Value, b: Value, budget: Render
 export function member(subject: Value, key: Value, budget: RenderLimit, name = 'An item'): Value {
   if (subject instanceof Missing || subject instanceof Fragment) throw mismatch(subject, 'a list or an object');
   if (key instanceof Missing) throw mismatch(key, 'a key');
+  const index = asOperand(key);
   let found: Value | undefined;
   if (subject instanceof Map) {
-    budget.spendOnText(asText(key).value.length);
-    found = subject.get(asText(key).value)?.[1];
-  } else if (typeof key === 'bigint' && Array.isArray(subject)) found = subject.at(Number(key));
-  else if (typeof key === 'bigint' && subject instanceof Text) {
-    const character = charactersOf(subject, budget).at(Number(key));
+    budget.spendOnText(keyText(key).length);
+    found = subject.get(keyText(key))?.[1];
+  } else if (typeof index === 'bigint' && Array.isArray(subject)) found = subject.at(Number(index));
+  else if (typeof index === 'bigint' && subject instanceof Text) {
+    const character = charactersOf(subject, budget).at(Number(index));
     found = character === undefined ? undefined : subject.deriver(budget)(character);
   }
   return found === undefined ? new Missing(name) : found;
@@ -89,8 +102,8 @@ function onIntegers(operator: BinaryOperator, a: bigint, b: bigint): bigint | un
 }
 
 function onFloats(operator: Exclude<BinaryOperator, '~'>, a: number, b: number): number {
-  const floor = Math.floor(a / b);
-  return { '+': a + b, '-': a - b, '*': a * b, '/': a / b, '//': floor, '%': a - b * floor, '**': a ** b }[operator];
+  const [floor, rest] = divmod(a, b);
+  return { '+': a + b, '-': a - b, '*': a * b, '/': a / b, '//': floor, '%': rest, '**': a ** b }[operator];
 }
 
 export function calculate(operator: BinaryOperator, left: Value, right: Value, budget: RenderLimit): Value {

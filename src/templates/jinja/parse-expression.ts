@@ -87,13 +87,21 @@ function parseSubscript(cursor: Cursor, subject: Expression): Expression {
   return { kind: 'slice', subject, ...(from && { from }), ...(to && { to }) };
 }
 
+function parseAttribute(cursor: Cursor, subject: Expression): Expression {
+  const name = cursor.name();
+  if (subject.kind === 'name' && subject.name === 'loop' && ['cycle', 'changed'].includes(name)) {
+    throw syntaxError(`loop.${name} is not supported.`, 'Use loop.index0 or loop.previtem.');
+  }
+  return { kind: 'member', subject, key: { kind: 'literal', value: name } };
+}
+
 function parsePostfix(cursor: Cursor): Expression {
   let subject = parsePrimary(cursor);
   for (let mark = cursor.take('.', '['); mark; mark = cursor.take('.', '[')) {
     if (mark === '[') subject = parseSubscript(cursor, subject);
     else if (cursor.sees('(', 1)) subject = parseBuiltin(cursor, 'method', subject);
     else if (cursor.peek().kind === 'number') subject = { kind: 'member', subject, key: parsePrimary(cursor) };
-    else subject = { kind: 'member', subject, key: { kind: 'literal', value: cursor.name() } };
+    else subject = parseAttribute(cursor, subject);
   }
   return subject;
 }

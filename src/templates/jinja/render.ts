@@ -9,7 +9,7 @@ import { calculate, compare, member, slice } from './operators.js';
 import { TESTS } from './predicates.js';
 import type { Arguments, Body, Expression, Loop, Macro, Program, Statement } from './syntax.js';
 import { Text } from './text.js';
-import { asList, asMembers, asText, isTrue, membersOf, Missing, type Value } from './values.js';
+import { asList, asMembers, Attributes, isTrue, membersOf, Missing, OMITTED, type Value } from './values.js';
 
 const BUILTINS = { filter: FILTERS, test: TESTS, method: METHODS };
 
@@ -19,6 +19,29 @@ function spelling(node: Expression, depth = 0): string {
   if (node.kind !== 'member' || depth > 5) return 'A value';
   const key = node.key.kind === 'literal' ? node.key.value : undefined;
   return spelling(node.subject, depth + 1) + (typeof key === 'string' ? `.${key.slice(0, 80)}` : `[${key ?? '…'}]`);
+}
+
+/** `loop`, for one turn. No loop is recursive, so its depth is always 1. */
+function loopVariable(items: readonly Value[], at: number): Attributes {
+  const [index0, index, length] = [BigInt(at), BigInt(at + 1), BigInt(items.length)];
+  const counters = {
+    index,
+    index0,
+    revindex: length - index0,
+    revindex0: length - index,
+    length,
+    depth: 1n,
+    depth0: 0n,
+  };
+  const members = {
+    ...counters,
+    first: at === 0,
+    last: index === length,
+    previtem: items[at - 1],
+    nextitem: items[at + 1],
+  };
+  const entries = Object.entries(members).filter((entry): entry is [string, Value] => entry[1] !== undefined);
+  return new Attributes(membersOf(entries));
 }
 
 /** The variables and macros of the template, of one turn of a loop, or of one call of a macro. */
@@ -73,7 +96,8 @@ class Scope {
       case 'set':
         return this.assign(statement.targets, this.evaluate(statement.value));
       case 'setMember': {
-        const members = asMembers(this.lookUp(statement.target), this.budget);
+        const target = this.lookUp(statement.target);
+        const members = target instanceof Attributes ? target : asMembers(target, this.budget);
         return members.set(statement.key, [Text.of(statement.key), this.evaluate(statement.value)]);
       }
       case 'capture':
@@ -96,12 +120,9 @@ class Scope {
   private loop({ targets, items, test, body, otherwise }: Loop, output: Piece[]): void {
     const all = asList(this.evaluate(items), this.budget);
     const kept = test ? all.filter((item) => isTrue(this.inner().assign(targets, item).evaluate(test))) : all;
-    const length = BigInt(kept.length);
     kept.forEach((item, at) => {
-      const [index0, index] = [BigInt(at), BigInt(at + 1)];
-      const counters = { index, index0, revindex: length - index0, revindex0: length - index, length };
-      const loop = membersOf(Object.entries({ ...counters, first: at === 0, last: index === length }));
-      this.budget.spend(2 * loop.size);
+      const loop = loopVariable(kept, at);
+      this.budget.spend(14);
       this.inner().assign(['loop'], loop).assign(targets, item).run(body, output);
     });
     if (kept.length === 0) this.inner().run(otherwise, output);
@@ -111,6 +132,7 @@ class Scope {
     this.budget.spend(0.25);
     const value = this.variables.get(name);
     if (value !== undefined) return value;
+    if (this.macros?.has(name)) throw syntaxError(`The macro ${quoted(name)} is no value.`, `Call it: ${name}(…).`);
     return this.outer ? this.outer.lookUp(name) : new Missing(name);
   }
 
@@ -166,7 +188,7 @@ class Scope {
       case 'list':
         return node.items.map((item) => this.evaluate(item));
       case 'object':
-        return membersOf(node.entries.map(([key, item]) => [asText(this.evaluate(key)), this.evaluate(item)]));
+        return membersOf(node.entries.map(([key, item]) => [this.evaluate(key), this.evaluate(item)]));
       case 'member':
         return member(this.evaluate(node.subject), this.evaluate(node.key), budget, spelling(node));
       case 'slice': {
@@ -186,10 +208,12 @@ class Scope {
         return compare(node.operator, this.evaluate(node.left), this.evaluate(node.right), budget);
       case 'choice':
         if (isTrue(this.evaluate(node.test))) return this.evaluate(node.yes);
-        return node.no ? this.evaluate(node.no) : new Fragment([]);
+        return node.no ? this.evaluate(node.no) : OMITTED;
       case 'call':
         return this.call(node.name, this.evaluateAll(node.args));
-      default:
+      case 'filter':
+      case 'test':
+      case 'method':
         return applyBuiltin(
           BUILTINS[node.kind],
           node.name,

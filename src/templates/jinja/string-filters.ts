@@ -2,6 +2,7 @@ import { argumentError } from '../errors.js';
 import { Fragment } from '../sql/fragment.js';
 import type { RenderLimit } from './render-limit.js';
 import { builtin, required, type Builtin } from './builtin.js';
+import { SPACES, strip } from './python.js';
 import { Text } from './text.js';
 import { asText, type Value } from './values.js';
 
@@ -22,7 +23,7 @@ function split(subject: Text, separator: Value, budget: RenderLimit): Text[] {
   if (needle === '') throw argumentError('A string is searched for an empty string.', 'Give at least one character.');
   budget.spendOnSearch(subject.value, needle ?? '');
   // A limit keeps the list from growing far past what the budget would pay for.
-  const parts = subject.value.split(needle ?? /\s+/, 1_000_000);
+  const parts = subject.value.split(needle ?? SPACES, 1_000_000);
   budget.spend(2 * parts.length);
   // A runner who chooses what is cut out of the author's text has a hand in all that is left.
   const isCutByRunner = subject.isAuthors && separator instanceof Text && !separator.isAuthors;
@@ -49,12 +50,12 @@ function trimSql(sql: Fragment, budget: RenderLimit): Fragment {
   return isBlank ? new Fragment([]) : sql;
 }
 
-const stripped = changing((text) => text.trim());
+const stripped = changing(strip);
 
 export const STRING_FILTERS = {
   upper: changing((text) => text.toUpperCase()),
   lower: changing((text) => text.toLowerCase()),
-  capitalize: changing((text) => text.charAt(0).toUpperCase() + text.slice(1).toLowerCase()),
+  capitalize: changing((text) => text.toLowerCase().replace(/^./su, (first) => first.toUpperCase())),
   trim: builtin((value, budget) =>
     value instanceof Fragment ? trimSql(value, budget) : stripped.apply(value, budget),
   ),

@@ -1,5 +1,6 @@
 import { argumentError, limitError, type TemplateError } from '../errors.js';
 import { Fragment } from '../sql/fragment.js';
+import { floatText } from './python.js';
 import type { RenderLimit } from './render-limit.js';
 import { Text } from './text.js';
 
@@ -12,8 +13,14 @@ export class Missing {
   ) {}
 }
 
-/** Keys keep their writer, since a runner chooses the keys of its objects too. */
-export type Members = Map<string, readonly [key: Text, value: Value]>;
+/** What `a if b` gives when `b` is false. It is undefined, and yet prints as nothing. */
+export const OMITTED = new Missing('The value of an "if" with no "else"', true);
+
+/** Keys keep their type, and their writer, since a runner chooses the keys of its objects too. */
+export type Members = Map<string, readonly [key: Value, value: Value]>;
+
+/** `loop` or a namespace. It has members as an object does, but is no mapping, and cannot be listed. */
+export class Attributes extends Map<string, readonly [key: Value, value: Value]> {}
 
 /** All that a template can hold. None of it leads to a JavaScript object. Integers are `bigint`. */
 export type Value = null | boolean | bigint | number | Text | Fragment | Missing | Value[] | Members;
@@ -46,6 +53,7 @@ export function kindOf(value: Exclude<Value, Missing>): string {
   if (value === null) return 'none';
   if (value instanceof Text) return 'a string';
   if (value instanceof Fragment) return 'SQL';
+  if (value instanceof Attributes) return 'a loop or a namespace';
   if (typeof value === 'object') return Array.isArray(value) ? 'a list' : 'an object';
   return typeof value === 'boolean' ? 'a boolean' : typeof value === 'bigint' ? 'an integer' : 'a number';
 }
@@ -66,9 +74,8 @@ export function mismatch(value: Value, wanted: string): TemplateError {
 export function isTrue(value: Value): boolean {
   if (value instanceof Missing) return false;
   if (value instanceof Text) return value.value !== '';
-  if (value instanceof Fragment)
-    return value.pieces.slice(0, 2).some((piece) => !('text' in piece) || piece.text !== '');
-  if (value instanceof Map) return value.size > 0;
+  if (value instanceof Fragment) return !value.isEmpty;
+  if (value instanceof Map) return value instanceof Attributes || value.size > 0;
   return Array.isArray(value) ? value.length > 0 : Boolean(value);
 }
 
@@ -77,7 +84,8 @@ export function asText(value: Value): Text {
   if (value instanceof Text) return value;
   if (typeof value === 'boolean') return Text.of(value ? 'True' : 'False');
   if (typeof value === 'bigint' && value >= 0n) return Text.of(String(value));
-  if (isNumber(value)) return Text.of(String(value), 'a number');
+  if (isNumber(value)) return Text.of(typeof value === 'number' ? floatText(value) : String(value), 'a number');
+  if (value === OMITTED) return Text.of('');
   throw mismatch(value, 'a string');
 }
 
@@ -92,7 +100,7 @@ export function asInteger(value: Value): bigint {
 }
 
 export function asMembers(value: Value, budget: RenderLimit): Members {
-  if (!(value instanceof Map)) throw mismatch(value, 'an object');
+  if (!(value instanceof Map) || value instanceof Attributes) throw mismatch(value, 'an object');
   budget.spend(value.size);
   return value;
 }
@@ -106,12 +114,18 @@ export function asList(value: Value, budget: RenderLimit): Value[] {
   return [...value];
 }
 
-export function membersOf(entries: Iterable<readonly [string | Text, Value]>): Members {
+/** The text under which an object keeps a key. Numbers that are equal share one, and true is 1, as in Python. */
+export function keyText(key: Value): string {
+  return typeof key === 'boolean' || typeof key === 'number' ? String(Number(key)) : asText(key).value;
+}
+
+export function membersOf(entries: Iterable<readonly [string | Value, Value]>): Members {
   const members: Members = new Map();
   for (const [written, value] of entries) {
     const key = typeof written === 'string' ? Text.of(written) : written;
-    if (key.value.length > MAX_KEY) throw limitError(`A key is longer than the limit of ${MAX_KEY} characters.`);
-    members.set(key.value, [key, value]);
+    const text = keyText(key);
+    if (text.length > MAX_KEY) throw limitError(`A key is longer than the limit of ${MAX_KEY} characters.`);
+    members.set(text, [members.get(text)?.[0] ?? key, value]);
   }
   return members;
 }

@@ -23,5 +23,9 @@ export type Piece = { readonly line?: number } & (
  * to forge or a filter to mangle.
  */
 export class Fragment {
-  constructor(readonly pieces: readonly Piece[]) {}
+  readonly isEmpty: boolean;
+
+  constructor(readonly pieces: readonly Piece[]) {
+    this.isEmpty = pieces.every((piece) => 'text' in piece && piece.text === '');
+  }
 }

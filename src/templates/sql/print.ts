@@ -1,7 +1,7 @@
 import { argumentError, syntaxError } from '../errors.js';
 import type { RenderLimit } from '../jinja/render-limit.js';
 import { Text } from '../jinja/text.js';
-import { asList, asText, mismatch, type Value } from '../jinja/values.js';
+import { asList, asText, mismatch, OMITTED, type Value } from '../jinja/values.js';
 import { Fragment, type Piece, type PolicyFilter } from './fragment.js';
 
 function sql(text: string): Piece {
@@ -22,6 +22,7 @@ function bracketed(open: string, items: readonly Value[], close: string, budget:
 /** What `{{ value }}` prints: a bound value, unless it is SQL already. */
 export function bound(value: Value, budget: RenderLimit): Fragment {
   if (value instanceof Fragment) return value;
+  if (value === OMITTED) return new Fragment([]);
   if (value instanceof Text) return new Fragment([{ kind: 'value', value: value.value }]);
   if (Array.isArray(value)) return budget.nested(() => bracketed('[', value, ']', budget));
   if (value === null || typeof value !== 'object') return new Fragment([{ kind: 'value', value }]);
