@@ -8,13 +8,6 @@ export interface QueryLimits {
   readonly expandedNodes: number;
   readonly seconds: number;
   readonly resultRows: number;
-  /** Set where the sizes are lowered to see whether a query is small. Past them, or a template's length, is `Outgrown`. */
-  readonly trial?: { readonly characters: number };
-}
-
-/** A query is too large for a trial. It is no refusal, so nothing takes it for a fault of the query. */
-export class Outgrown extends Error {
-  override readonly name = 'Outgrown';
 }
 
 export const DEFAULT_LIMITS: QueryLimits = {

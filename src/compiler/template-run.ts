@@ -1,5 +1,5 @@
 import type { Participation, TemplateGrant } from '../catalog/access.js';
-import { Outgrown, type QueryLimits } from '../common/limits.js';
+import type { QueryLimits } from '../common/limits.js';
 import { closest, listed, sameName } from '../common/names.js';
 import { Refusal } from '../common/refusal.js';
 import { parseAnalysisSpec, type AnalysisSpec } from '../resources/analysis.js';
@@ -56,11 +56,9 @@ export async function submitRun(given: unknown, context: RunContext): Promise<Su
   const analysis = parseAnalysisSpec(given);
   refuseUnbuilt(analysis);
   const grant = grantNamed(participation, analysis.template);
-  const { trial, expandedNodes } = limits;
-  if (trial && grant.spec.template.length > trial.characters) throw new Outgrown();
   try {
     const program = programOf(grant.spec);
-    const budget = new RenderLimit(trial && expandedNodes);
+    const budget = new RenderLimit();
     const variables = variablesOf(grant.spec, program, inputsOf(analysis, participation, account), budget);
     const rendered = await assemble(render(program, variables, budget), grammar, limits, signal);
     const check: Submission['check'] = (query, targetOf) => {

@@ -1,4 +1,4 @@
-import { Outgrown, type QueryLimits } from '../common/limits.js';
+import type { QueryLimits } from '../common/limits.js';
 import { Refusal } from '../common/refusal.js';
 
 const SEE_DOCS = 'Write the query without it. docs/sql.md lists the SQL that is supported.';
@@ -17,8 +17,7 @@ export function tooDeep(limit: number, at: number | undefined): Refusal {
   return new Refusal('LIMIT_EXCEEDED', message, 'Flatten the query, or split it into several.', at);
 }
 
-export function tooLarge({ expandedNodes, trial }: QueryLimits): Refusal | Outgrown {
-  if (trial) return new Outgrown();
+export function tooLarge({ expandedNodes }: QueryLimits): Refusal {
   return new Refusal(
     'LIMIT_EXCEEDED',
     `Once its CTEs, aliases and repeated operands are expanded, the query is past the limit of ${expandedNodes} parts.`,

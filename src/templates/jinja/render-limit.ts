@@ -1,4 +1,3 @@
-import { Outgrown } from '../../common/limits.js';
 import { limitError } from '../errors.js';
 
 const MAX_STEPS = 500_000;
@@ -13,12 +12,8 @@ export class RenderLimit {
   private steps = 0;
   private depth = 0;
 
-  /** In a trial it is `Outgrown` after `trialSteps`. */
-  constructor(private readonly trialSteps = Infinity) {}
-
   spend(steps: number): void {
     this.steps += steps;
-    if (this.steps > this.trialSteps) throw new Outgrown();
     if (this.steps > MAX_STEPS) throw limitError(`Rendering takes more than the limit of ${MAX_STEPS} steps.`);
   }
 
