@@ -10,7 +10,7 @@ import { STRING_FILTERS, STRING_METHODS } from './string-filters.js';
 import type { Arguments } from './syntax.js';
 import { Text } from './text.js';
 import { asInteger, asList, asMembers, asNumber, asText, bounded, isNumber, isTrue } from './values.js';
-import { mismatch, Missing, numberOf, type Value } from './values.js';
+import { keyText, mismatch, Missing, numberOf, type Value } from './values.js';
 
 function given(...args: (Value | undefined)[]): Arguments<Value> {
   return { positional: args.filter((arg) => arg !== undefined), named: new Map() };
@@ -154,7 +154,10 @@ export const METHODS = tableOf({
   keys: builtin((value, budget) => asList(asMembers(value, budget), budget)),
   values: builtin((value, budget) => [...asMembers(value, budget).values()].map(([, item]) => item)),
   get: builtin(
-    (value, budget, key, other = null) => fallback.apply(member(value, required(key), budget), budget, other),
+    (value, budget, key, other = null) => {
+      const found = member(value, required(key), budget);
+      return found instanceof Missing && !(value instanceof Map && value.has(keyText(required(key)))) ? other : found;
+    },
     'key',
     'default',
   ),
