@@ -3,14 +3,27 @@ import fc from 'fast-check';
 import { runs, SEED } from '../support/draws.js';
 import { comparable, openWorkbench, TINY_CUT_OFFS, valuesOf } from '../support/workbench.js';
 import { query, sqlOf, world } from './model/draw.js';
+import { joinQuery, joinSqlOf, joinWorld } from './model/draw-joins.js';
+import { evaluateJoin } from './model/evaluate-joins.js';
 import { evaluate } from './model/evaluate.js';
 
-function policiesOf({ aggregation, rowAccess, mask } = {}) {
+function policiesOf({ aggregation, rowAccess, mask, join, projection } = {}) {
   return {
     aggregation: aggregation && { policy: 'crowd', ...aggregation },
     rowAccess: rowAccess?.rule,
     masks: mask ? [{ policy: 'mask', arguments: ['val', 'other'], ...mask.rule }] : [],
+    join: join && { policy: 'matched', ...join },
+    projections: projection ? [{ policy: 'unseen', ...projection }] : [],
   };
+}
+
+async function offer(bench, drawn) {
+  const datasets = {};
+  for (const [name, { rows, layers, table }] of Object.entries(drawn)) {
+    if (!table) await bench.table(name, valuesOf(rows, { e: 'BIGINT', h: 'INTEGER', g: 'VARCHAR', x: 'BIGINT' }));
+    datasets[name] = { table, source: policiesOf(layers[0]), ...policiesOf(layers[1]) };
+  }
+  bench.offer(datasets);
 }
 
 const WAYS = {
@@ -32,12 +45,7 @@ for (const [way, cutOffs] of Object.entries(WAYS))
         world,
         fc.array(query, { minLength: 8, maxLength: 8 }),
         async (drawn, queries) => {
-          const datasets = {};
-          for (const [name, { rows, layers }] of Object.entries(drawn)) {
-            await bench.table(name, valuesOf(rows, { e: 'BIGINT', h: 'INTEGER', g: 'VARCHAR', x: 'BIGINT' }));
-            datasets[name] = { source: policiesOf(layers[0]), ...policiesOf(layers[1]) };
-          }
-          bench.offer(datasets);
+          await offer(bench, drawn);
           for (const one of queries) {
             const expected = evaluate(drawn, one);
             const { rows, error } = await bench.outcome(sqlOf(one));
@@ -55,3 +63,37 @@ for (const [way, cutOffs] of Object.entries(WAYS))
       expect(withValues).to.be.above(runs(30) * 2);
     });
   });
+
+describe('the join and projection passes, and a plain evaluator', function () {
+  this.timeout(3_600_000);
+  let bench;
+  before(async () => (bench = await openWorkbench()));
+  after(() => bench.close());
+
+  it('give the same rows or refusal for drawn tables, policies and joins', async () => {
+    const seen = new Set();
+    const queries = fc.array(joinQuery, { minLength: 15, maxLength: 15 });
+    const property = fc.asyncProperty(joinWorld, queries, async (drawn, some) => {
+      await offer(bench, drawn);
+      for (const one of some) {
+        const [sql, expected] = [joinSqlOf(one), evaluateJoin(drawn, one)];
+        const { rows, error } = await bench.outcome(sql);
+        expect(bench.failures, sql).to.deep.equal([]);
+        expect(error?.code, `${sql}: ${error?.message}`).to.be.oneOf(
+          expected.codes.length > 0 ? expected.codes : [undefined],
+        );
+        if (!error) expect(comparable(rows), sql).to.deep.equal(comparable(expected.rows));
+        if (new Set(expected.codes).size === 1) seen.add(error.code);
+        for (const trait of ['nullifies', 'meetsRequirement']) if (expected[trait] && rows?.length > 0) seen.add(trait);
+      }
+    });
+    await fc.assert(property, { seed: SEED, numRuns: runs(40), endOnFailure: true });
+    expect([...seen]).to.have.members([
+      'JOIN_REQUIRED',
+      'JOIN_KEY_NOT_ALLOWED',
+      'PROJECTION_DENIED',
+      'nullifies',
+      'meetsRequirement',
+    ]);
+  });
+});

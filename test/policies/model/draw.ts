@@ -3,7 +3,7 @@ import fc from 'fast-check';
 
 const maybe = (arbitrary) => fc.option(arbitrary, { freq: 6 });
 const upTo = (max) => fc.integer({ min: 0, max });
-const row = fc.record({
+export const row = fc.record({
   e: maybe(upTo(7)),
   h: maybe(upTo(1)),
   g: maybe(fc.constantFrom('a', 'a', 'b', 'c')),
@@ -17,14 +17,14 @@ const aggregation = fc.record({
   strict: fc.constantFrom(false, false, false, false, true),
 });
 
-const rarely = (arbitrary) => fc.oneof({ weight: 3, arbitrary: fc.constant(undefined) }, arbitrary);
+export const rarely = (arbitrary) => fc.oneof({ weight: 3, arbitrary: fc.constant(undefined) }, arbitrary);
 
-const rowAccess = fc.constant({
+export const rowAccess = fc.constant({
   rule: { policy: 'rows', arguments: ['v'], columns: ['x'], body: 'v <> 4' },
   keeps: ({ x }) => x !== null && x !== 4,
 });
 
-const mask = fc.constantFrom(
+export const mask = fc.constantFrom(
   {
     rule: { column: 'g', using: ['h'], body: "CASE WHEN other = 1 THEN val ELSE '?' END" },
     value: ({ g, h }) => (h === 1 ? g : '?'),

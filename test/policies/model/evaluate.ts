@@ -1,7 +1,7 @@
 /** What the policies mean, row by row, with no SQL and nothing from src/. A row's `who` holds its entity for each reference. */
 import { callsOf } from './draw.js';
 
-function read({ rows, layers }, name) {
+export function read({ rows, layers }, name) {
   const references = layers.flatMap(({ aggregation }, depth) =>
     aggregation ? [{ ...aggregation, id: `${name}${depth}` }] : [],
   );
