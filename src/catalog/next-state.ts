@@ -30,7 +30,8 @@ export function nextState(
     });
   }
   const memberStatuses = nextMemberStatuses(before.memberStatuses, catalog, now);
-  return { ...catalog, registrations, memberStatuses, approved: approvedTemplates(before, catalog) };
+  const approved = approvedTemplates(before, catalog);
+  return { ...catalog, registrations, memberStatuses, approved, problems: before.problems };
 }
 
 /** A text is remembered for an account from when its approval takes effect until no Membership names the digest. */

@@ -1,6 +1,7 @@
 import type { TemplateSpec } from '../resources/template.js';
 import type { Catalog } from './catalog.js';
 import type { MemberStatus } from './member-status.js';
+import type { Problem } from './problems.js';
 
 /** What is remembered of a resource beside its spec. */
 export interface Registration {
@@ -19,6 +20,8 @@ export interface State extends Catalog {
   readonly memberStatuses: ReadonlyMap<string, MemberStatus>;
   /** The templates that an account has approved, by `approvedKey`, so that a review can show what an edit changed. */
   readonly approved: ReadonlyMap<string, TemplateSpec>;
+  /** By `problemsKey`. An account that has none has no entry. */
+  readonly problems: ReadonlyMap<string, readonly Problem[]>;
 }
 
 /** Why the controller cannot follow its origin. */
@@ -42,6 +45,7 @@ export const EMPTY_STATE: State = {
   registrations: new Map(),
   memberStatuses: new Map(),
   approved: new Map(),
+  problems: new Map(),
 };
 
 export function approvedKey(account: string, digest: string): string {

@@ -4,6 +4,8 @@ import type { ResourceDiagnostic } from '../catalog/diagnostics.js';
 import type { Provenance } from '../catalog/next-state.js';
 import type { State } from '../catalog/state.js';
 import { groupBy, sameJson } from '../common/collections.js';
+import type { Diagnostic } from '../common/diagnostic.js';
+import { withoutTokens } from '../common/without-tokens.js';
 import type { Snapshot } from '../origins/origin.js';
 import { resourceKey, type Resource } from '../resources/resource.js';
 
@@ -34,6 +36,7 @@ export async function admit(
     wanted.set(resourceKey(resource), resource);
   }
   const held: ResourceDiagnostic[] = [];
+  const faults = new Map<string, Diagnostic>();
   const brokenPaths = new Set(snapshot.broken.map(({ path }) => path));
   for (const [key, resource] of before.resources) {
     const file = before.registrations.get(key)?.file ?? '';
@@ -41,8 +44,10 @@ export async function admit(
     if (path === undefined) continue;
     provenances.set(key, { file });
     wanted.set(key, resource);
-    const message = `${path} is broken, so the resource is kept as it last was`;
-    held.push({ resource: key, reason: 'FileBroken', path: [], message, remedy: 'Mend the file.' });
+    const fault = faults.get(path) ?? faultOf(snapshot, path);
+    faults.set(path, fault);
+    const message = `${path} is broken, so the resource is kept as it last was (${fault.message})`;
+    held.push({ resource: key, reason: 'FileBroken', path: [], message, remedy: fault.remedy });
   }
 
   const desired = groupBy(wanted.values(), ({ account }) => account);
@@ -93,6 +98,16 @@ export async function admit(
     });
   }
   return { resources: all(), provenances, held, heldBack };
+}
+
+/** The first thing that is wrong in a broken file, with its place. */
+export function faultOf({ problems }: Snapshot, path: string): Diagnostic {
+  const first = problems.find(({ file, severity }) => file === path && severity === 'error');
+  // Of two files that define one resource, the fault is told in the second.
+  if (!first)
+    return { message: `${path} defines a resource that another file does too`, remedy: 'Remove one of them.' };
+  const place = first.line > 0 ? `${path}:${first.line}:${first.column}` : path;
+  return { message: withoutTokens(`${place}: ${first.message}`), remedy: withoutTokens(first.remedy) };
 }
 
 function withoutFiles({ resources, registrations }: State, files: readonly string[]): Admitted {

@@ -2,6 +2,7 @@ import { agreementKey } from '../catalog/catalog.js';
 import { stalls } from '../catalog/diagnostics.js';
 import type { Log } from '../common/log.js';
 import type { Snapshot } from '../origins/origin.js';
+import { isEcho } from './problems.js';
 import type { Teardown } from './teardown.js';
 import type { Reconciled } from './reconcile.js';
 
@@ -26,7 +27,7 @@ export class EventLog {
     }
     const lines = diagnostics
       .filter((diagnostic) => diagnostic.reason === 'SourceUnavailable' || stalls(diagnostic))
-      .filter(({ reason }) => reason !== 'DependencyNotReady' && reason !== 'FileBroken')
+      .filter((diagnostic) => !isEcho(diagnostic))
       .map(({ resource, reason, message, remedy }) => ({ text: `${resource}: ${reason}: ${message}`, remedy }));
     this.tell('diagnostics', lines);
   }

@@ -5,7 +5,12 @@ import { byPlace, type Placed, type FileDiagnostic, type Snapshot } from '../ori
 import { resourceKey } from '../resources/resource.js';
 import type { Inspection } from './inspection.js';
 
-/** Puts faults at their places. A fault that only echoes another is left out. */
+/** Whether a fault only follows from another, which is told at its own place. */
+export function isEcho({ reason }: ResourceDiagnostic): boolean {
+  return reason === 'DependencyNotReady' || reason === 'FileBroken';
+}
+
+/** Puts faults at their places, but for echoes. */
 export function placeDiagnostics(
   diagnostics: readonly ResourceDiagnostic[],
   placed: readonly Placed[],
@@ -13,7 +18,7 @@ export function placeDiagnostics(
 ): FileDiagnostic[] {
   const byKey = keyBy(placed, ({ resource }) => resourceKey(resource));
   return diagnostics
-    .filter(({ reason }) => reason !== 'DependencyNotReady' && reason !== 'FileBroken')
+    .filter((diagnostic) => !isEcho(diagnostic))
     .flatMap((diagnostic): FileDiagnostic[] => {
       const place = byKey.get(diagnostic.resource)?.locate(diagnostic);
       const { message, remedy } = diagnostic;

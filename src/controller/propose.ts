@@ -5,8 +5,10 @@ import { resolve } from '../catalog/resolve.js';
 import type { State } from '../catalog/state.js';
 import type { Snapshot } from '../origins/origin.js';
 import type { Resource } from '../resources/resource.js';
+import { accountProblems } from './account-problems.js';
 import { admit } from './broken-files.js';
 import type { Inspection } from './inspection.js';
+import { withTrueCauses } from './true-causes.js';
 
 export interface Proposal {
   readonly state: State;
@@ -23,7 +25,9 @@ export async function propose(snapshot: Snapshot, before: State, inspect: Inspec
     before,
     async (some) => resolve(some, await inspect(some)).catalog,
   );
-  const { catalog, diagnostics } = resolve(resources, { ...(await inspect(resources)), held });
-  const state = nextState(before, catalog, provenances, new Date().toISOString());
+  const resolution = resolve(resources, { ...(await inspect(resources)), held });
+  const { catalog, diagnostics } = withTrueCauses(resolution, snapshot, heldBack);
+  const next = nextState(before, catalog, provenances, new Date().toISOString());
+  const state = snapshot.partial ? next : { ...next, problems: accountProblems(snapshot, diagnostics, next) };
   return { state, changes: diffCatalogs(before, catalog), diagnostics, heldBack };
 }

@@ -28,7 +28,6 @@ export interface Pass {
 
 /** How long a pass waits for sources to be read. The first has no earlier finding to go by. */
 const PATIENCE_MS = { first: 10_000, later: 100 };
-const SWEEP_EVERY_MS = 15 * 60_000;
 
 /** The steps of one pass, and the little that it remembers of the last so as to do nothing twice. */
 export class Reconciler {
@@ -36,7 +35,7 @@ export class Reconciler {
   private readonly eventLog: EventLog;
   private last: { readonly snapshot: Snapshot; readonly serial: number; readonly pass: Pass } | undefined;
   private empty: Snapshot | undefined;
-  private tidied = { revision: '', sources: '', at: 0 };
+  private tidied = { revision: '', sources: '' };
   private patience = PATIENCE_MS.first;
 
   constructor(
@@ -105,13 +104,11 @@ export class Reconciler {
   private async tidy(): Promise<void> {
     const { store, runtime } = this.options;
     const { revision, resources, dataRoot } = await store.load();
-    const isDue = Date.now() - this.tidied.at > SWEEP_EVERY_MS;
-    if (revision === this.tidied.revision && !isDue) return;
-    if (revision !== this.tidied.revision) await runtime.dropViews();
+    if (revision === this.tidied.revision) return;
+    await runtime.dropViews();
     const kept = [...resources.values()].flatMap((one) => (one.kind === 'DataSource' ? [sourceOf(one)] : []));
     const sources = kept.map(({ account, name }) => `${account}/${name}`).join();
-    const sweeps = isDue || sources !== this.tidied.sources;
-    if (sweeps) await runtime.sources.retain(kept, dataRoot);
-    this.tidied = { revision, sources, at: sweeps ? Date.now() : this.tidied.at };
+    if (sources !== this.tidied.sources) await runtime.sources.retain(kept, dataRoot);
+    this.tidied = { revision, sources };
   }
 }

@@ -13,6 +13,7 @@ export const SECTIONS = {
   registrations: 'registrations',
   memberStatuses: 'standings',
   approved: 'approved',
+  problems: 'problems',
 } as const satisfies Record<keyof State, string>;
 
 const FIELDS = Object.keys(SECTIONS) as (keyof State)[];
