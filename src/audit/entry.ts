@@ -1,10 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { State } from '../catalog/state.js';
-import { fold } from '../common/names.js';
-import type { ErrorCode } from '../common/refusal.js';
 import type { Column, Row } from '../common/table.js';
 import type { AuditedDataset } from '../store/audit-log.js';
 import type { AuditRecord } from '../store/audit-records.js';
+import { GENERAL_REASONS, metAllNames, OBSTACLES } from './outcomes.js';
+import type { ProvidedNames } from './provided-names.js';
 import { redact } from './redact.js';
 
 export const ENTRY_COLUMNS: readonly Column[] = Object.entries({
@@ -22,58 +21,75 @@ export const ENTRY_COLUMNS: readonly Column[] = Object.entries({
   OUTCOME: 'VARCHAR',
   ROWS: 'BIGINT',
   MILLISECONDS: 'BIGINT',
+  REASON: 'VARCHAR',
+  TEMPLATE_DIGEST: 'VARCHAR',
 }).map(([name, type]) => ({ name, type }));
 
-/** A query that ended so may have stopped before all its names were looked up, so its entry can lack a dataset. */
-const MAY_END_EARLY: readonly ErrorCode[] = [
-  'SYNTAX_ERROR',
-  'UNSUPPORTED_SQL',
-  'VIEW_NOT_FOUND',
-  'COLUMN_NOT_FOUND',
-  'INVALID_ARGUMENT',
-  'LIMIT_EXCEEDED',
-  'UNAVAILABLE',
-];
+/** The parts of an entry that the runner wrote, or that may repeat what it wrote. */
+interface Words {
+  readonly text: string;
+  readonly arguments: string | null;
+  readonly reason: string | null;
+}
 
-/** The aliases and columns of the datasets that an account provides. */
-function providedNames({ participations }: State, provider: string): string[] {
-  const datasets = [...participations.values()].flatMap(({ links }) => links.map(({ dataset }) => dataset));
-  return datasets
-    .filter((dataset) => dataset.provider === provider)
-    .flatMap(({ alias, columns }) => [alias, ...columns.map(({ name }) => name)]);
+function generalReason({ end }: AuditRecord): string | null {
+  return !end || end.outcome === 'OK' ? null : GENERAL_REASONS[end.outcome];
+}
+
+function runnersWords(record: AuditRecord): Words {
+  return { text: record.text, arguments: record.arguments, reason: record.end?.reason ?? generalReason(record) };
+}
+
+/** What stood in the way on the provider's own side, and otherwise what the code means. */
+function providersReason(record: AuditRecord, own: readonly AuditedDataset[]): string | null {
+  const obstacles = own.flatMap(({ named, view }) =>
+    named?.obstacle ? OBSTACLES[named.obstacle](view, record.account) : [],
+  );
+  const isExplained =
+    obstacles.length > 0 && ['VIEW_NOT_FOUND', 'TEMPLATE_NOT_APPROVED'].includes(record.end?.outcome ?? '');
+  return [...(isExplained ? [] : [generalReason(record)]), ...obstacles].join(' ') || null;
+}
+
+async function providersWords(
+  record: AuditRecord,
+  own: readonly AuditedDataset[],
+  provided: ProvidedNames,
+): Promise<Words> {
+  const { kind, text, datasets, digest, end } = record;
+  const isOnlyNamed = own.every(({ named }) => named);
+  const rest = { arguments: null, reason: providersReason(record, own) };
+  if (kind === 'run') {
+    const isKnown = !isOnlyNamed || digest !== undefined || provided.knowsTemplate(text, own);
+    return { ...rest, text: isKnown ? text : 'hidden_1' };
+  }
+  if (own.length === datasets.length && metAllNames(end?.outcome)) return runnersWords(record);
+  const names = await provided.of(own);
+  // Many texts add up, though each may be too short to give way by itself.
+  await nextTurn();
+  return { ...rest, text: await redact(text, names, { keepsValues: !isOnlyNamed }) };
 }
 
 /** Turns records into what one account may see of them. */
-export async function entryRows(state: State, reader: string, records: readonly AuditRecord[]): Promise<Row[]> {
-  let provided: ReadonlySet<string> | undefined;
-
-  async function providersView(record: AuditRecord, own: readonly AuditedDataset[]): Promise<[string, string | null]> {
-    if (record.kind === 'run') return [record.text, null];
-    const isAllOwn =
-      own.length === record.datasets.length && !MAY_END_EARLY.some((code) => code === record.end?.outcome);
-    if (isAllOwn) return [record.text, record.arguments];
-    provided ??= new Set(providedNames(state, reader).map(fold));
-    const names = new Set([...provided, ...own.flatMap(({ view }) => fold(view).split('.'))]);
-    // Many texts add up, though each may be too short to give way by itself.
-    await nextTurn();
-    return [await redact(record.text, names), null];
-  }
-
+export async function entryRows(
+  reader: string,
+  provided: ProvidedNames,
+  records: readonly AuditRecord[],
+): Promise<Row[]> {
   const rows: Row[] = [];
   for (const record of records) {
-    const { id, startedAt, account, protocol, kind, revision, end } = record;
+    const { id, startedAt, account, protocol, kind, revision, digest, end } = record;
     const isRunner = account === reader;
-    const datasets = record.datasets.filter(({ provider }) => isRunner || provider === reader);
+    const datasets = record.datasets.filter(({ provider, named }) => (isRunner ? !named : provider === reader));
     const collaborations = [...(isRunner ? [record] : []), ...datasets].flatMap((one) => one.collaboration?.name ?? []);
     const policies = datasets.flatMap((one) => [
       ...one.policies,
       ...(one.provider === reader ? one.sourcePolicies : []),
     ]);
+    const words = isRunner ? runnersWords(record) : await providersWords(record, datasets, provided);
     rows.push([
-      ...[id, startedAt, account, protocol, kind, together(collaborations)],
-      ...(isRunner ? [record.text, record.arguments] : await providersView(record, datasets)),
+      ...[id, startedAt, account, protocol, kind, together(collaborations), words.text, words.arguments],
       ...[together(datasets.map(({ view }) => view)), together(policies), revision],
-      ...[end?.outcome ?? 'UNFINISHED', end?.rows ?? null, end?.milliseconds ?? null],
+      ...[end?.outcome ?? 'UNFINISHED', end?.rows ?? null, end?.milliseconds ?? null, words.reason, digest ?? null],
     ]);
   }
   return rows;

@@ -25,7 +25,7 @@ export interface AuditFilter {
 
 export const PAGE = { usual: 100, most: 1000 };
 
-const OUTCOMES = ['OK', 'REFUSED', 'UNFINISHED', ...ERROR_CODES];
+const OUTCOMES = ['OK', 'REFUSED', 'CANCELLED', 'UNFINISHED', ...ERROR_CODES];
 
 export function invalid(field: string, hint: string): Refusal {
   return new Refusal('INVALID_ARGUMENT', `The value of ${field} is not valid.`, hint);
@@ -49,7 +49,7 @@ export function recordFilter(state: State, reader: string, filter: AuditFilter):
   const owner = filter.owner === undefined ? undefined : accountName(filter.owner);
   const outcome = filter.outcome?.toUpperCase();
   if (outcome !== undefined && !OUTCOMES.includes(outcome)) {
-    throw invalid('outcome', 'Write OK, REFUSED, UNFINISHED or an error code.');
+    throw invalid('outcome', 'Write OK, REFUSED, CANCELLED, UNFINISHED or an error code.');
   }
   const account = filter.account === undefined ? undefined : accountName(filter.account);
   if (account !== undefined && !isAccountName(account)) throw invalid('account', "Write an account's name.");

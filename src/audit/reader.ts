@@ -1,15 +1,14 @@
 import type { Change } from '../catalog/diff.js';
 import { historyOf, type HistoryQuestion } from '../catalog/history.js';
+import type { Page } from '../common/pages.js';
 import type { Column, Row, Table } from '../common/table.js';
 import type { ChangeRecord } from '../store/audit-records.js';
 import type { Store } from '../store/store.js';
 import { ENTRY_COLUMNS, entryRows } from './entry.js';
 import { invalid, moment, pageSize, recordFilter, type AuditFilter } from './filter.js';
+import { ProvidedNames, type SourceColumns } from './provided-names.js';
 
-export interface AuditPage extends Table {
-  /** The `before` that gives the next, older page. Null on the last. */
-  readonly next: string | null;
-}
+export type AuditPage = Page;
 
 /** How much of an ISO time names each period, and what completes it to that period's first moment. */
 const PERIODS = { minute: [16, ':00Z'], hour: [13, ':00:00Z'], day: [10, 'T00:00:00Z'] } as const;
@@ -38,7 +37,10 @@ function concerns(reader: string, { change }: ChangeRecord): boolean {
 
 /** The audit log as each account may see it: a runner its own queries, and a provider those that named its data. */
 export class AuditReader {
-  constructor(private readonly store: Pick<Store, 'load' | 'auditRecords' | 'accessChanges'>) {}
+  constructor(
+    private readonly store: Pick<Store, 'load' | 'auditRecords' | 'accessChanges'>,
+    private readonly sourceColumns: SourceColumns = () => Promise.resolve([]),
+  ) {}
 
   /** Queries and runs, newest first. */
   async entries(reader: string, filter: AuditFilter = {}): Promise<AuditPage> {
@@ -49,7 +51,8 @@ export class AuditReader {
       : undefined;
     if (!found) throw invalid('before', 'Give the ID of an entry of your log.');
     const next = found.more ? found.records.at(-1)?.id : undefined;
-    return page(ENTRY_COLUMNS, await entryRows(state, reader, found.records), state.revision, next);
+    const provided = new ProvidedNames(state, reader, this.sourceColumns);
+    return page(ENTRY_COLUMNS, await entryRows(reader, provided, found.records), state.revision, next);
   }
 
   /** How many there were in each period, by outcome, oldest first. */

@@ -1,3 +1,4 @@
+import { allPages } from '../common/pages.js';
 import type { Cell, Column, Row, Table, TableStream } from '../common/table.js';
 import type { Backend } from './backend.js';
 
@@ -26,12 +27,9 @@ function activityRow(entry: Fields, aliases: ReadonlyMap<unknown, Cell | undefin
 export async function activityHistory(backend: Backend, collaboration: string): Promise<TableStream> {
   const members = recordsOf(await backend.list('status', { collaboration }));
   const aliases = new Map(members.map((member) => [member.COLLABORATOR_ACCOUNT, member.COLLABORATOR_NAME]));
-  const first = await backend.audit({ collaboration });
-  async function* batches(): AsyncGenerator<Row[]> {
-    for (let page = first; ; page = await backend.audit({ collaboration, before: page.next })) {
-      yield recordsOf(page).map((entry) => activityRow(entry, aliases));
-      if (page.next === null) return;
-    }
-  }
-  return { columns: ACTIVITY_COLUMNS, notices: [], revision: first.revision, batches: batches() };
+  const entries = await allPages(async (before) => {
+    const page = await backend.audit({ collaboration, ...(before !== undefined && { before }) });
+    return { ...page, rows: recordsOf(page).map((entry) => activityRow(entry, aliases)) };
+  });
+  return { ...entries, columns: ACTIVITY_COLUMNS };
 }

@@ -3,6 +3,9 @@ import type { ErrorCode } from '../common/refusal.js';
 
 export type Protocol = 'cli' | 'http' | 'postgres';
 
+/** Why a dataset was closed to a request. */
+export type Obstacle = 'not_linked' | 'template_only' | 'not_approved';
+
 export interface AuditedDataset {
   readonly provider: string;
   readonly collaboration: CollaborationId;
@@ -13,6 +16,11 @@ export interface AuditedDataset {
   readonly policies: readonly string[];
   /** The DataSource's policies, which only the provider may know of. */
   readonly sourcePolicies: readonly string[];
+  /**
+   * Set where a refused request only named the dataset, and `view` is then its template view. The runner must not learn
+   * of it, since it may be one that the runner cannot know to exist.
+   */
+  readonly named?: { readonly obstacle: Obstacle | null };
 }
 
 /** What is known of a query before it runs. */
@@ -24,16 +32,22 @@ export interface AuditStart {
   readonly protocol: Protocol;
   readonly revision: string;
   readonly collaboration: CollaborationId | null;
+  /** The current collaboration as the caller wrote it, joined or not. */
+  readonly askedIn?: string | undefined;
   readonly kind: 'query' | 'run';
   /** The SQL of a query, or the template id of a run. */
   readonly text: string;
   /** A query's parameters, or a run's configuration, as JSON. Only the runner may see a run's. */
   readonly arguments: string | null;
+  /** Of the template, where one of that id was listed for the runner. */
+  readonly digest?: string | undefined;
   readonly datasets: readonly AuditedDataset[];
 }
 
 export interface AuditEnd {
-  readonly outcome: 'OK' | ErrorCode;
+  readonly outcome: 'OK' | 'CANCELLED' | ErrorCode;
+  /** The refusal's message. Like the text, it may name anything that the runner can see. */
+  readonly reason?: string | undefined;
   readonly rows: number;
   readonly milliseconds: number;
 }

@@ -1,5 +1,7 @@
 import type { Knex } from 'knex';
+import type { Link } from '../catalog/access.js';
 import type { Change } from '../catalog/diff.js';
+import { keyBy } from '../common/collections.js';
 import type { AuditEnd, AuditStart } from './audit-log.js';
 import { AUDIT, AUDIT_READERS, CHANGES, COMMITS } from './tables.js';
 
@@ -29,6 +31,12 @@ export interface ChangeRecord {
   readonly change: Change;
 }
 
+/** A link that a runner has or once had. */
+export interface FormerLink extends Pick<Link, 'templateView' | 'local'> {
+  readonly runner: string;
+  readonly provider: string;
+}
+
 export interface Count {
   /** The first characters of the entries' start. */
   readonly period: string;
@@ -45,6 +53,7 @@ interface EntryRow extends Pick<AuditStart, 'id' | 'account' | 'revision' | 'kin
   readonly started_at: string;
   readonly details: string;
   readonly outcome: AuditEnd['outcome'] | null;
+  readonly reason: string | null;
   readonly row_count: Whole | null;
   readonly milliseconds: number | null;
 }
@@ -140,6 +149,18 @@ export class AuditRecords {
     );
   }
 
+  /** Every link that a collaboration has ever had, by its `agreementKey`. */
+  async links(collaboration: string): Promise<FormerLink[]> {
+    const rows = await this.db(CHANGES)
+      .where({ subject: 'link', collaboration })
+      .distinct<{ account: string; value: string }[]>('account', 'value');
+    const links = rows.map(({ account: runner, value }) => {
+      const { templateView, local, dataset } = JSON.parse(value) as Link;
+      return { runner, provider: dataset.provider, templateView, local };
+    });
+    return [...keyBy(links, (link) => JSON.stringify(link)).values()];
+  }
+
   private matching({ reader, since, until, account, collaboration, outcome }: RecordFilter): Knex.QueryBuilder {
     const query = this.db({ r: AUDIT_READERS }).join({ e: AUDIT }, 'e.id', 'r.id').where('r.reader', reader);
     if (collaboration !== undefined) query.where('r.collaboration', collaboration);
@@ -151,7 +172,7 @@ export class AuditRecords {
     if (since !== undefined) query.where('r.started_at', '>=', since);
     if (until !== undefined) query.where('r.started_at', '<', until);
     if (account !== undefined) query.where('e.account', account);
-    if (outcome === 'REFUSED') query.whereNot('e.outcome', 'OK');
+    if (outcome === 'REFUSED') query.whereNotIn('e.outcome', ['OK', 'CANCELLED']);
     else if (outcome !== undefined) query.where('e.outcome', outcome === 'UNFINISHED' ? null : outcome);
     return query;
   }
@@ -159,7 +180,11 @@ export class AuditRecords {
 
 function recordOf(row: EntryRow): AuditRecord {
   const { id, started_at, account, door: protocol, revision, kind, outcome, row_count, milliseconds } = row;
-  const details = JSON.parse(row.details) as Pick<AuditStart, 'collaboration' | 'text' | 'arguments' | 'datasets'>;
-  const end = outcome && { outcome, rows: Number(row_count), milliseconds: Number(milliseconds) };
+  const details = JSON.parse(row.details) as Pick<
+    AuditStart,
+    'collaboration' | 'text' | 'arguments' | 'digest' | 'datasets'
+  >;
+  const reason = row.reason === null ? undefined : (JSON.parse(row.reason) as string);
+  const end = outcome && { outcome, reason, rows: Number(row_count), milliseconds: Number(milliseconds) };
   return { ...details, id, startedAt: started_at, account, protocol, revision, kind, end };
 }

@@ -7,8 +7,17 @@ import { withoutTokens } from '../common/without-tokens.js';
 import { commitGroup } from './audit-commit.js';
 import type { AuditEnd, AuditStart, AuditWriter } from './audit-log.js';
 
+const MAX_REASON = 2000;
+
 function endColumns(end: AuditEnd | undefined): object {
-  return { outcome: end?.outcome ?? null, row_count: end?.rows ?? null, milliseconds: end?.milliseconds ?? null };
+  // As JSON, since PostgreSQL's text cannot hold a NUL.
+  const reason = end?.reason === undefined ? null : JSON.stringify(withoutTokens(end.reason).slice(0, MAX_REASON));
+  return {
+    outcome: end?.outcome ?? null,
+    reason,
+    row_count: end?.rows ?? null,
+    milliseconds: end?.milliseconds ?? null,
+  };
 }
 
 function entryRow(
@@ -25,7 +34,10 @@ function readerRows({ id, startedAt, account, collaboration, datasets }: AuditSt
   const pairs = [
     { reader: account, collaboration: collaboration ? agreementKey(collaboration) : '' },
     ...datasets.flatMap((dataset) =>
-      [account, dataset.provider].map((reader) => ({ reader, collaboration: agreementKey(dataset.collaboration) })),
+      (dataset.named ? [dataset.provider] : [account, dataset.provider]).map((reader) => ({
+        reader,
+        collaboration: agreementKey(dataset.collaboration),
+      })),
     ),
   ];
   const distinct = keyBy(pairs, (pair) => `${pair.reader} ${pair.collaboration}`);
