@@ -11,7 +11,7 @@ $(INSTALLED): package-lock.json
 	npm ci --no-audit --no-fund
 	@touch $@
 
-$(BUILT): $(INSTALLED) tsconfig.json vite.config.js $(shell find src)
+$(BUILT): $(INSTALLED) tsconfig.json vite.config.js $(shell find src docs)
 	npm run --silent build
 
 install: $(INSTALLED) ## Install the dependencies

@@ -1,13 +1,14 @@
 import { readFileSync, realpathSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { agreementKey } from '../catalog/catalog.js';
+import { defaultName } from '../catalog/review/membership-place.js';
 import type { Review } from '../catalog/review/review.js';
 import { canonicalJson } from '../common/canonical-json.js';
 import { CannotRun } from '../common/errors.js';
 import { accountName, fold, sameName } from '../common/names.js';
 import { Refusal } from '../common/refusal.js';
 import { editMembershipText } from '../origins/membership-file.js';
-import { defaultName, newText, type Fields } from '../origins/new-membership.js';
+import { newText, type Fields } from '../origins/new-membership.js';
 import type { Placed, Snapshot } from '../origins/origin.js';
 import { snapshotOf } from '../origins/snapshot.js';
 import { resourceKey, type Resource } from '../resources/resource.js';
@@ -31,10 +32,11 @@ export function writeInto(directory: string, snapshot: Snapshot, terms: Review, 
       'Pass --local-name with another name for this one.',
     );
   }
-  const name = defaultName(
-    terms,
-    own.some(({ resource }) => resource.kind === 'Membership' && resource.name === defaultName(terms)),
+  // The folder may hold a Membership that the state, from which the terms may come, does not.
+  const isTaken = own.some(
+    ({ resource }) => resource.kind === 'Membership' && resource.name === terms.membershipPlace.name,
   );
+  const name = isTaken ? defaultName(collaboration, true) : terms.membershipPlace.name;
   return `wrote ${writeNewFile(directory, account, `membership-${name}`, newText(terms, fields, name))}`;
 }
 

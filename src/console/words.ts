@@ -18,6 +18,11 @@ export function duration(milliseconds: number): string {
   return milliseconds < 1000 ? `${Math.round(milliseconds)} ms` : `${(milliseconds / 1000).toFixed(1)} s`;
 }
 
+/** An ISO time, to the second. */
+export function timeText(iso: string): string {
+  return iso.slice(0, 19).replace('T', ' ');
+}
+
 export function allOf(names: readonly string[]): string {
   return new Intl.ListFormat('en-GB').format(names);
 }

@@ -1,6 +1,5 @@
 import { acceptedShares } from '../catalog/review/acceptance.js';
 import type { Review } from '../catalog/review/review.js';
-import { accountName } from '../common/names.js';
 import { Refusal } from '../common/refusal.js';
 import type { MembershipSpec } from '../resources/membership.js';
 import { newResourceText } from './membership-file.js';
@@ -15,13 +14,8 @@ export function acceptingFields(terms: Review, localName: string | undefined): F
   return { ...(localName && { local_name: localName }), shares: shares.length > 0 ? shares : undefined };
 }
 
-export function defaultName({ collaboration }: Review, qualified = false): string {
-  const name = accountName(collaboration.name).replace(/^-+|-+$/g, '') || 'membership';
-  return qualified ? `${name}-of-${collaboration.owner}` : name;
-}
-
 export function membershipText(terms: Review, fields: Fields): string {
-  return newText(terms, fields, terms.membershipName ?? defaultName(terms));
+  return newText(terms, fields, terms.membershipPlace.name);
 }
 
 export function newText({ account, collaboration, membership }: Review, fields: Fields, name: string): string {

@@ -2,15 +2,16 @@ import { CompletionContext } from '@codemirror/autocomplete';
 import { EditorState } from '@codemirror/state';
 import { expect } from 'chai';
 import { complete } from '../../src/console/pages/query/completion.js';
+import { separators } from '../../src/console/pages/query/insertion.js';
 import { viewsOf } from '../../src/console/pages/query/views.js';
-import { analysisOf, slotsOf } from '../../src/console/pages/templates/arguments.js';
+import { analysisOf, neededSlotsOf, slotsOf } from '../../src/console/pages/templates/arguments.js';
 
 describe("the console's template form", () => {
   const sent = (parameter: object, text: string, more = {}) =>
     analysisOf(
       't_V1',
-      { parameters: [{ name: 'p', ...parameter }] },
-      { views: { source_table: [], my_table: [] }, values: new Map([['p', text]]), others: '', ...more },
+      { template: '', parameters: [{ name: 'p', ...parameter }] },
+      { views: { source_table: [], my_table: [] }, values: [['p', text]], others: '', ...more },
     );
 
   for (const [type, text, json] of [
@@ -50,6 +51,16 @@ describe("the console's template form", () => {
     const spec = { template: '{{ source_table[2] }} {{ source_table[0] }} {% for t in my_tables %}' };
     expect([slotsOf(spec, 'source_table'), slotsOf(spec, 'my_table')]).to.deep.equal([3, 1]);
   });
+
+  it('requires only the views that every run reads', () => {
+    const needed = (template, parameters = []) => neededSlotsOf({ template, parameters }, 'source_table');
+    expect(needed('{{ source_table[0] }} {{ my_table[0] if my_table else source_table[1] }}')).to.equal(1);
+    expect(
+      needed('{% if x %}{{ source_table[2] }}{% endif %}{# {{ source_table[3] }} #}{{ source_table[1] }}'),
+    ).to.equal(2);
+    expect(needed('{% for t in source_table %}{{ t }}{% endfor %}')).to.equal(0);
+    expect(needed('', [{ name: 'source_tables', required: true }])).to.equal(1);
+  });
 });
 
 describe("the console's completion", () => {
@@ -87,4 +98,28 @@ describe("the console's completion", () => {
   it('offers the columns of the views that the query names', () => {
     expect(offered('SELECT | FROM b_orders')).to.include('total').and.not.include('id');
   });
+});
+
+describe("a name that is picked from the console's list", () => {
+  for (const [text, expected] of [
+    ['SELECT|', 'SELECT x'],
+    ['SELECT a|', 'SELECT a, x'],
+    ['SELECT "a b"| FROM t', 'SELECT "a b", x FROM t'],
+    ['SELECT COUNT(*)|', 'SELECT COUNT(*), x'],
+    ['SELECT *|', 'SELECT *, x'],
+    ['SELECT a *|', 'SELECT a * x'],
+    ['SELECT a,|', 'SELECT a, x'],
+    ['SELECT |a', 'SELECT x, a'],
+    ['SELECT |FROM t', 'SELECT x FROM t'],
+    ['SELECT SUM(|)', 'SELECT SUM(x)'],
+    ['SELECT t.|', 'SELECT t.x'],
+    ['SELECT -- a\n|', 'SELECT -- a\nx'],
+    ['ORDER BY a DESC|', 'ORDER BY a DESC, x'],
+  ]) {
+    it(`turns ${JSON.stringify(text)} into ${JSON.stringify(expected)}`, () => {
+      const [before, after] = text.split('|');
+      const [lead, trail] = separators(before, after);
+      expect(`${before}${lead}x${trail}${after}`).to.equal(expected);
+    });
+  }
 });

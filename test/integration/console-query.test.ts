@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { useBrowser } from '../support/browser.js';
+import { describeInBrowsers } from '../support/browser.js';
 import { collaboration, doc, offering, source } from '../support/resources.js';
 import { TestRoom } from '../support/room.js';
 import { until } from '../support/server.js';
@@ -18,12 +18,11 @@ function openRoom() {
   });
 }
 
-describe("the console's query page", () => {
-  const { serve, open } = useBrowser();
+describeInBrowsers("the console's query page", ({ serve, open }) => {
   let served, tab, page;
   beforeEach(async () => {
     served = await serve(openRoom(), { accounts: ['shop'] });
-    tab = await open(served, 'shop', { permissions: ['clipboard-read', 'clipboard-write'] });
+    tab = await open(served, 'shop');
     page = tab.page;
   });
 
@@ -53,8 +52,8 @@ describe("the console's query page", () => {
     await tab.sees('Row 2, ');
     await tab.tabTo(tab.button('Copy the value'));
     await page.keyboard.press('Enter');
-    const copied = await until(() => page.evaluate('navigator.clipboard.readText()'));
-    expect(copied).to.equal((await tab.rows())[1][0]);
+    await tab.sees('Copied');
+    expect(await tab.pasted()).to.equal((await tab.rows())[1][0]);
   });
 
   for (const count of [100_000, 1_000_000]) {
@@ -141,9 +140,87 @@ describe("the console's query page", () => {
     await tab.query('SELECT id FROM people WHERE id < 0');
     await tab.sees('No rows');
     await tab.button('Explain').click();
-    await page
-      .getByRole('gridcell', { name: /people/i })
-      .first()
-      .waitFor();
+    await tab.heading('people').waitFor();
+    await tab.sees('The offering sets no policy.');
+  });
+
+  it('leaves typed text as it is, and starts a line at Enter while completions are offered', async () => {
+    await tab.go('Query');
+    await tab.write('');
+    await page.keyboard.press('Backspace');
+    const lines = ['select city, count(*) n', 'from people', 'group by city', 'ORDER BY n', 'limit 3'];
+    for (const [i, line] of lines.entries()) {
+      await page.keyboard.type(line);
+      if (i === lines.length - 1) break;
+      await page.getByRole('option', { selected: true }).filter({ visible: true }).waitFor();
+      // CodeMirror takes no choice in a list's first 75 ms.
+      await page.waitForTimeout(100);
+      await page.keyboard.press('Enter');
+    }
+    expect(await tab.sql()).to.equal(lines.join('\n'));
+  });
+
+  it('puts commas between the columns that are clicked', async () => {
+    await tab.go('Query');
+    await tab.write('SELECT ');
+    for (const name of [/^city/, /^id/]) await page.getByRole('button', { name }).click();
+    await page.keyboard.insertText(' FROM ');
+    await page.getByRole('button', { name: /^people/ }).click();
+    expect(await tab.sql()).to.equal('SELECT city, id FROM people');
+  });
+
+  it('runs a selection alone, and marks its refusal at the place in the whole text', async () => {
+    await tab.go('Query');
+    await tab.write('SELECT 1;\nSELECT cty FROM people');
+    await page.keyboard.press('Shift+Home');
+    await tab.button('Run selection').click();
+    await tab.expectStatus(400);
+    await tab.button('Go to line 2, column 8').waitFor();
+    expect(await page.locator('.refused').innerText()).to.equal('cty');
+    expect((await served.audit('shop'))[0].TEXT).to.equal('SELECT cty FROM people');
+  });
+
+  it('draws a series for each value of a second key, and keeps the chart across runs and a reload', async () => {
+    await tab.go('Query');
+    const sql = 'SELECT city, id % 3 AS slot, COUNT(*) AS buyers, SUM(id) AS ids FROM people GROUP BY ALL ORDER BY ALL';
+    await tab.query(sql);
+    await tab.button('Line chart').click();
+    await page.getByRole('img', { name: 'line chart of ids by slot and city' }).waitFor();
+    expect(await page.locator('.chart .line').count()).to.equal(7);
+    await page.getByLabel('buyers', { exact: true }).check();
+    await page.getByLabel('ids', { exact: true }).uncheck();
+    await tab.query(`${sql} LIMIT 6`);
+    await page.reload();
+    await page.getByRole('img', { name: 'line chart of buyers by slot and city' }).waitFor();
+    expect(await page.locator('.chart .line').count()).to.equal(2);
+  });
+
+  it("shows a decimal's scale, and copies a cell at Ctrl+C", async () => {
+    await tab.go('Query');
+    await tab.query('SELECT 1.5::DECIMAL(10, 2) AS price');
+    expect(await tab.rows()).to.deep.equal([['1.50']]);
+    await page.getByRole('gridcell').click();
+    await page.keyboard.press('ControlOrMeta+c');
+    await until(async () => (await tab.pasted()) === '1.50');
+  });
+
+  it('brings the answer into view on a phone', async () => {
+    await page.setViewportSize({ width: 375, height: 667 });
+    await tab.go('Query');
+    await tab.button('Run').click();
+    const cell = page.getByRole('gridcell').first();
+    await until(async () => (await cell.boundingBox()).y + 32 <= 667);
+  });
+
+  it('links to the manual from a hint, and comes back to the query', async () => {
+    await tab.go('Query');
+    await tab.query('SELECT zzzzzzzz(id) FROM people');
+    await tab.expectStatus(400);
+    await page.getByRole('link', { name: 'docs/sql.md' }).click();
+    await tab.heading('Functions').waitFor();
+    expect(await tab.violations()).to.deep.equal([]);
+    await tab.button('Back').click();
+    await page.getByRole('alert').waitFor();
+    expect(await tab.sql()).to.contain('zzzzzzzz');
   });
 });

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { useBrowser, type Tab } from '../support/browser.js';
+import { describeInBrowsers, type Tab } from '../support/browser.js';
 import { collaboration, doc, offering, source } from '../support/resources.js';
 import { TestRoom } from '../support/room.js';
 
@@ -45,19 +45,21 @@ async function check(tab: Tab) {
   ).to.equal(0);
 }
 
-describe("the console's pages", () => {
-  const { serve, open } = useBrowser();
-
+describeInBrowsers("the console's pages", ({ serve, open }) => {
   for (const [look, options] of Object.entries({
     light: { colorScheme: 'light' },
-    dark: { colorScheme: 'dark' },
+    dark: { colorScheme: 'light' },
     narrow: { viewport: { width: 360, height: 740 } },
   })) {
     it(`show markup as text, pass axe and log no error: ${look}`, async () => {
       const served = await serve(markupRoom(), { accounts: ['shop', 'bank'] });
-      expect(await (await open(served, undefined, options)).violations()).to.deep.equal([]);
-
-      const runner = await open(served, 'shop', options);
+      // Firefox cannot be made to prefer a dark scheme, so the page's own switch is used.
+      const signedIn = async (account: string) => {
+        const tab = await open(served, account, options);
+        if (look === 'dark') await tab.button('Switch theme').click();
+        return tab;
+      };
+      const runner = await signedIn('shop');
       await check(runner);
       await runner.go('Datasets');
       await check(runner);
@@ -77,7 +79,7 @@ describe("the console's pages", () => {
       expect(await runner.rows()).to.deep.equal([[MARKUP]]);
       await check(runner);
 
-      const provider = await open(served, 'bank', options);
+      const provider = await signedIn('bank');
       await provider.go('Review');
       await provider.button('Download YAML').waitFor();
       await provider.sees(`-- ${MARKUP} \\u202e`);
@@ -85,6 +87,12 @@ describe("the console's pages", () => {
       await provider.go('Audit');
       await provider.button(SQL).click();
       await check(provider);
+      served.room.write({ 'bank/new.yaml': doc('DataPolicy', 'p', { [MARKUP]: 1 }) });
+      await provider.go('Status');
+      await check(provider);
+      await provider.button('Sign out').click();
+      await provider.heading('Sign in').waitFor();
+      expect(await provider.violations()).to.deep.equal([]);
       expect([...runner.complaints, ...provider.complaints]).to.deep.equal([]);
     });
   }

@@ -1,14 +1,11 @@
-import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
-import { useBrowser } from '../support/browser.js';
-import { TestRoom } from '../support/room.js';
+import { describeInBrowsers } from '../support/browser.js';
+import { ADS, TestRoom } from '../support/room.js';
 import { until } from '../support/server.js';
 
-const ADS = fileURLToPath(new URL('../../examples/ad-measurement', import.meta.url));
 const BY_STATUS = 'SELECT status, COUNT(*) AS n FROM customers GROUP BY ALL ORDER BY n DESC';
 
-describe('the console', () => {
-  const { serve, open } = useBrowser();
+describeInBrowsers('the console', ({ serve, open }) => {
   const serveAds = () =>
     serve(TestRoom.copyOf(ADS), { accounts: ['publisher', 'advertiser', 'measurement', 'outsider'] });
 
@@ -105,7 +102,7 @@ describe('the console', () => {
     await until(async () => (await states()) === 'Linked,Linked');
 
     served.room.edit('advertiser/offering.yaml', 'orders.csv', 'gone.csv');
-    await provider.sees('Resources of yours that need mending');
+    await provider.page.getByRole('link', { name: 'See what to mend' }).click();
     await provider.sees('gone.csv');
   });
 
@@ -166,14 +163,13 @@ describe('the console', () => {
     await tab.sees('No queries');
   });
 
-  it('says when the server is away, and recovers', async () => {
+  it('says when the server is away, and recovers by itself', async () => {
     const tab = await open(await serve(), 'acme-consumer');
     await tab.page.context().setOffline(true);
     await tab.sees('This page may be out of date');
     await tab.go('Datasets');
     await tab.button('Try again').waitFor();
     await tab.page.context().setOffline(false);
-    await tab.button('Try again').click();
     await tab.heading('customers').waitFor();
     await tab.page.getByText('This page may be out of date').waitFor({ state: 'detached' });
     for (const line of tab.complaints.splice(0)) expect(line).to.contain('ERR_INTERNET_DISCONNECTED');

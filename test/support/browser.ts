@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
-import { accessSync, constants, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
-import { chromium, type Browser, type BrowserContextOptions, type Locator, type Page } from 'playwright-core';
+import { chromium, firefox, type Browser, type BrowserContextOptions, type Locator, type Page } from 'playwright-core';
 import { TestServer, until } from './server.js';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
@@ -20,31 +20,42 @@ const OFFLINE = [
   '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
 ];
 
-function findChromium() {
-  if (process.env.CHROMIUM) return process.env.CHROMIUM;
-  for (const folder of (process.env.PATH ?? '').split(delimiter)) {
-    try {
-      accessSync(join(folder, 'chromium'), constants.X_OK);
-      return join(folder, 'chromium');
-    } catch {
-      continue;
-    }
-  }
-  throw new Error('There is no chromium on PATH. Install it, or set CHROMIUM to its path.');
+/** The same for Firefox. Playwright's own settings for it turn off updates and telemetry. */
+const FIREFOX_OFFLINE = { 'network.dns.disabled': true };
+
+const BROWSERS = {
+  Chromium: { variable: 'CHROMIUM', programs: ['chromium'] },
+  Firefox: { variable: 'FIREFOX', programs: ['firefox-esr', 'firefox'] },
+};
+export type BrowserName = keyof typeof BROWSERS;
+
+function findBrowser(name: BrowserName) {
+  const { variable, programs } = BROWSERS[name];
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  const found =
+    process.env[variable] ||
+    programs.flatMap((program) => folders.map((folder) => join(folder, program))).find(existsSync);
+  if (found) return found;
+  throw new Error(`There is no ${programs[0]} on PATH. Install it, or set ${variable} to its path.`);
 }
 
 let isBuilt = false;
 
-/** Builds the console, so that what is driven is what `src` holds. */
-export function launchBrowser() {
+/** Builds the console, so that what is driven is what `src` holds. Firefox is the stock one, over WebDriver BiDi. */
+export function launchBrowser(name: BrowserName = 'Chromium') {
   if (!isBuilt) execFileSync(process.execPath, ['node_modules/vite/bin/vite.js', 'build'], { cwd: ROOT });
   isBuilt = true;
-  return chromium.launch({ executablePath: findChromium(), args: OFFLINE, ignoreDefaultArgs: ['--hide-scrollbars'] });
+  const executablePath = findBrowser(name);
+  return name === 'Firefox'
+    ? firefox.launch({ executablePath, channel: 'moz-firefox', firefoxUserPrefs: FIREFOX_OFFLINE })
+    : chromium.launch({ executablePath, args: OFFLINE, ignoreDefaultArgs: ['--hide-scrollbars'] });
 }
+
+const statusLine = (status: number) => `A response with the status ${status}`;
 
 /** One tab on a test server's console. */
 export class Tab {
-  /** Errors and warnings in the browser's console, uncaught errors, dialogs, and requests to anywhere else. */
+  /** Errors and warnings in the browser's console, refusals, uncaught errors, dialogs, and requests to anywhere else. */
   readonly complaints: string[] = [];
 
   private constructor(readonly page: Page) {}
@@ -54,7 +65,12 @@ export class Tab {
     const tab = new Tab(page);
     const { complaints } = tab;
     page.setDefaultTimeout(60_000);
-    page.on('console', (message) => ['error', 'warning'].includes(message.type()) && complaints.push(message.text()));
+    page.on('console', (message) => {
+      // Chromium logs a line for every 4xx, and Firefox none. Responses are watched instead.
+      const isStatus = message.text().startsWith('Failed to load resource: the server responded with a status of');
+      if (['error', 'warning'].includes(message.type()) && !isStatus) complaints.push(message.text());
+    });
+    page.on('response', (response) => response.status() >= 400 && complaints.push(statusLine(response.status())));
     page.on('pageerror', (error) => complaints.push(String(error)));
     page.on('dialog', (dialog) => (complaints.push(`A dialog: ${dialog.message()}`), dialog.dismiss()));
     page.on('request', (request) => new URL(request.url()).origin !== served.url && complaints.push(request.url()));
@@ -98,9 +114,26 @@ export class Tab {
   }
 
   /** The file that a button saves. */
-  async saved(name: string) {
-    const [download] = await Promise.all([this.page.waitForEvent('download'), this.button(name).click()]);
-    return readFileSync(await download.path(), 'utf8');
+  async download(button: string) {
+    const [download] = await Promise.all([this.page.waitForEvent('download'), this.button(button).click()]);
+    return { name: download.suggestedFilename(), text: readFileSync(await download.path(), 'utf8') };
+  }
+
+  async saved(button: string) {
+    return (await this.download(button)).text;
+  }
+
+  /** What the clipboard holds, as a paste gives it. Firefox lets no test read it outright. */
+  async pasted() {
+    const field = await this.page.evaluateHandle(() => document.body.appendChild(document.createElement('textarea')));
+    await field.focus();
+    await this.page.keyboard.press('ControlOrMeta+v');
+    return field.evaluate((element) => (element.remove(), element.value));
+  }
+
+  /** The editor's text. */
+  async sql() {
+    return (await this.page.locator('.cm-line').allTextContents()).join('\n');
   }
 
   async go(name: string) {
@@ -144,11 +177,10 @@ export class Tab {
     return violations.flatMap(({ id, impact, nodes }) => nodes.map(({ html }) => `${id} (${impact}): ${html}`));
   }
 
-  /** Chromium itself logs a line for every 4xx, and a refusal is one. This takes one such line from the complaints. */
+  /** Takes one refusal from the complaints. */
   async expectStatus(status: number) {
-    const isIt = (line) => line.startsWith(`Failed to load resource: the server responded with a status of ${status} `);
-    await until(() => this.complaints.some(isIt));
-    this.complaints.splice(this.complaints.findIndex(isIt), 1);
+    await until(() => this.complaints.includes(statusLine(status)));
+    this.complaints.splice(this.complaints.indexOf(statusLine(status)), 1);
   }
 
   close() {
@@ -160,10 +192,10 @@ export class Tab {
  * Mocha hooks for a suite that drives the console. After each test, its tabs and servers are closed, and it fails if a
  * tab has a complaint that the test did not take.
  */
-export function useBrowser() {
+function useBrowser(name: BrowserName) {
   let browser: Browser;
   const [tabs, servers]: [Tab[], TestServer[]] = [[], []];
-  before(async () => (browser = await launchBrowser()));
+  before(async () => (browser = await launchBrowser(name)));
   after(() => browser?.close());
   afterEach(async () => {
     const complaints = tabs.flatMap((tab) => tab.complaints);
@@ -171,6 +203,7 @@ export function useBrowser() {
     expect(complaints).to.deep.equal([]);
   });
   return {
+    name,
     async serve(...args: Parameters<typeof TestServer.start>) {
       servers.push(await TestServer.start(...args));
       return servers.at(-1);
@@ -181,4 +214,10 @@ export function useBrowser() {
       return tabs.at(-1);
     },
   };
+}
+
+/** A suite that runs once in each browser. */
+export function describeInBrowsers(title: string, define: (hooks: ReturnType<typeof useBrowser>) => void) {
+  for (const name of Object.keys(BROWSERS) as BrowserName[])
+    describe(`${title}, in ${name}`, () => define(useBrowser(name)));
 }

@@ -13,6 +13,7 @@ import { folderOrigin } from '../../src/origins/folder.js';
 import { cacheDirectoryOf, openStore } from '../../src/store/open.js';
 
 export const DEMO = fileURLToPath(new URL('../../examples/freeform-demo', import.meta.url));
+export const ADS = fileURLToPath(new URL('../../examples/ad-measurement', import.meta.url));
 
 /** Text or bytes as they are, an object as a YAML document, a list as several. Null deletes the path. */
 export type Files = Record<string, string | Uint8Array | object | null>;

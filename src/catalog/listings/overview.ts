@@ -1,13 +1,15 @@
 import { sameName } from '../../common/names.js';
+import { resourceKey } from '../../resources/resource.js';
 import type { TemplateSpec } from '../../resources/template.js';
 import type { CollaborationId } from '../access.js';
 import { agreementKey, memberKey, type Agreement, type ListedOffering, type Role, type Wait } from '../catalog.js';
 import { lookUp } from '../registry.js';
 import type { Phase, MemberStatus } from '../member-status.js';
 import type { State } from '../state.js';
+import { verdictOf } from '../status.js';
 import { visibleWaits, waitText } from '../waits.js';
 import { mayRead } from './templates.js';
-import { nameOf, memberStatusesOf, type Viewer } from './visible.js';
+import { isCurrent, nameOf, memberStatusesOf, type Viewer } from './visible.js';
 
 /** `waiting`: for a consent. `unavailable`: all have consented, and the provider must mend it. */
 export type LinkState = 'linked' | 'waiting' | 'unavailable';
@@ -21,6 +23,12 @@ export interface LinkOverview {
   readonly state: LinkState | null;
   /** Those that are linked. Empty for all but the provider and the runner. */
   readonly datasets: readonly { readonly alias: string; readonly templateView: string; readonly freeform: boolean }[];
+  /** The aliases of those that are agreed on and cannot be read. Empty for all but the provider and the runner. */
+  readonly unavailable: readonly string[];
+  /** It is linked, and yet some of its datasets cannot be read. False where `state` is null. */
+  readonly partial: boolean;
+  /** The offering's. Null for all but the provider, and the runner once it is shared. */
+  readonly description: string | null;
 }
 
 export interface TemplateOverview {
@@ -54,6 +62,15 @@ export interface Overview {
   readonly waits: readonly (Wait & { readonly text: string })[];
 }
 
+export type CollaborationName = Pick<Overview, 'collaboration' | 'localName'>;
+
+/** Those that are over for the account. Their entries stay in its audit log. */
+export function endedCollaborations(state: State, account: string): CollaborationName[] {
+  return [...state.memberStatuses.values()]
+    .filter((one) => one.account === account && !isCurrent(one))
+    .map((one) => ({ collaboration: one.collaboration, localName: nameOf(one) }));
+}
+
 export function overviews(state: State, viewer: Viewer): Overview[] {
   return memberStatusesOf(state, viewer).flatMap((memberStatus) => {
     const agreement = state.agreements.get(agreementKey(memberStatus.collaboration));
@@ -79,6 +96,11 @@ function overviewOf(state: State, memberStatus: MemberStatus, agreement: Agreeme
   };
 }
 
+function isDown({ conditions }: State, account: string, source: string): boolean {
+  const verdict = verdictOf(conditions.get(resourceKey({ kind: 'DataSource', account, id: source })));
+  return verdict?.reason === 'SourceUnavailable';
+}
+
 function linksOf(state: State, viewer: string, { collaboration, terms }: Agreement): LinkOverview[] {
   function link(runner: string, { provider, id, shared }: ListedOffering, local: boolean): LinkOverview {
     const participation = state.participations.get(memberKey(runner, collaboration));
@@ -91,10 +113,21 @@ function linksOf(state: State, viewer: string, { collaboration, terms }: Agreeme
       }));
     const isParty = viewer === provider || viewer === runner;
     const stands = datasets.length > 0 ? 'linked' : participation && shared ? 'unavailable' : 'waiting';
+    const spec = lookUp(state.resources, 'DataOffering', provider, id)?.spec;
+    const agreed = stands === 'waiting' ? [] : (spec?.datasets ?? []);
+    const unlinked = agreed.filter(({ alias }) => !datasets.some((one) => sameName(one.alias, alias)));
+    // That a source is down is for those who would meet it in a query.
+    const lacking = isParty
+      ? agreed.filter((one) => unlinked.includes(one) || isDown(state, provider, one.data_object_fqn))
+      : unlinked;
+    const isShown = isParty || viewer === collaboration.owner;
     return {
       ...{ provider, runner, offering: id, local },
-      state: isParty || viewer === collaboration.owner ? stands : null,
+      state: isShown ? stands : null,
       datasets: isParty ? datasets : [],
+      unavailable: isParty ? lacking.map(({ alias }) => alias) : [],
+      partial: isShown && stands === 'linked' && lacking.length > 0,
+      description: viewer === provider || (isParty && shared) ? (spec?.description ?? null) : null,
     };
   }
   const membership = lookUp(state.resources, 'Membership', viewer, agreementKey(collaboration));

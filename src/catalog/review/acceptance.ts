@@ -2,27 +2,49 @@ import { accountName, sameName } from '../../common/names.js';
 import type { Share } from '../../resources/membership.js';
 import type { Review } from './review.js';
 
+type Terms = Pick<Review, 'account' | 'collaboration' | 'runners' | 'membership'>;
+
 /**
  * The `shares` that accept exactly what is asked of the account, and no more. What the owner's Collaboration already
- * grants is left out. So is an offering that the account does not have, since it cannot have judged it.
+ * grants is left out. An offering or a template that is away for the moment keeps the consent that it had, and gets no
+ * new one, since the account cannot have judged it.
  */
-export function acceptedShares({ account, collaboration, runners, membership }: Review): Share[] {
+export function acceptedShares({ account, collaboration, runners, membership }: Terms): Share[] {
   const isOwner = account === collaboration.owner;
   const before = new Map(membership?.shares?.map((share) => [accountName(share.runner), share]));
   return runners.flatMap(({ runner, offerings, templates }): Share[] => {
+    const had = before.get(runner);
     const ids = offerings
-      .filter(({ answer }) => !isOwner && answer !== null && answer !== 'missing')
+      .filter(({ answer }) => !isOwner && answer !== null)
+      .filter(({ id, answer }) => answer !== 'missing' || had?.data_offerings?.some((one) => sameName(one, id)))
       .map(({ id }) => id);
     const approvals = templates.flatMap(({ id, answer, text }) => {
-      // A template that is away for the moment keeps the approval that it had.
-      if (!text) return before.get(runner)?.templates?.filter((one) => sameName(one.id, id)) ?? [];
-      if (answer === null || (!isOwner && ids.length === 0)) return [];
+      const kept = had?.templates?.filter((one) => sameName(one.id, id)) ?? [];
+      if (!text) return kept;
+      if (answer === null) return [];
+      if (!isOwner && ids.length === 0) return kept;
       if (text.author !== account) return [{ id, digest: text.digest }];
       return isOwner ? [] : [{ id }];
     });
     if (ids.length + approvals.length === 0) return [];
     return [
       { runner, ...(ids.length > 0 && { data_offerings: ids }), ...(approvals.length > 0 && { templates: approvals }) },
+    ];
+  });
+}
+
+/** What the account's Membership holds now and would not once it accepts the terms, in words. */
+export function removedByAccepting(terms: Terms): string[] {
+  const after = new Map(acceptedShares(terms).map((share) => [share.runner, share]));
+  return (terms.membership?.shares ?? []).flatMap(({ runner, data_offerings = [], templates = [] }) => {
+    const kept = after.get(accountName(runner));
+    return [
+      ...data_offerings
+        .filter((id) => !kept?.data_offerings?.some((one) => sameName(one, id)))
+        .map((id) => `the share of ${id} with ${runner}`),
+      ...templates
+        .filter(({ id }) => !kept?.templates?.some((one) => sameName(one.id, id)))
+        .map(({ id }) => `the approval of ${id} for ${runner}`),
     ];
   });
 }

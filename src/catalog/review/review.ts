@@ -23,6 +23,7 @@ import type { Phase } from '../member-status.js';
 import { approvedKey, type State } from '../state.js';
 import { visibleWaits, waitText } from '../waits.js';
 import { describeDataset, type DatasetTerms } from './dataset-terms.js';
+import { membershipPlace, type MembershipPlace } from './membership-place.js';
 import { templateWarnings } from './template-warnings.js';
 
 /** Where the reviewing account stands on one thing that is asked of it. `missing`: it has no such offering. */
@@ -66,6 +67,7 @@ export interface Review {
   /** The account's own Membership, if it has one. */
   readonly membership: MembershipSpec | null;
   readonly membershipName: string | null;
+  readonly membershipPlace: MembershipPlace;
   readonly members: readonly {
     readonly account: string;
     readonly alias: string;
@@ -125,6 +127,7 @@ export function review(state: State, account: string, id: CollaborationId): Revi
     account,
     membership: membership ?? null,
     membershipName,
+    membershipPlace: membershipPlace(state, account, collaboration),
     members: agreement.members.map(({ account, alias, roles }) => {
       return {
         account,

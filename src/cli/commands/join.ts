@@ -1,3 +1,4 @@
+import { removedByAccepting } from '../../catalog/review/acceptance.js';
 import { Refusal } from '../../common/refusal.js';
 import { acceptingFields, membershipText } from '../../origins/new-membership.js';
 import { refusing } from '../answer.js';
@@ -30,16 +31,13 @@ export function run(terminal: Terminal, name: string, options: Options): Promise
       if (data_offerings.length > 0) err.line(`${runner} may read ${data_offerings.join(', ')}`);
       if (templates.length > 0) err.line(`${runner} may run ${templates.map(({ id }) => id).join(', ')}`);
     }
-    for (const id of new Set(
-      terms.runners.flatMap(({ offerings }) =>
-        offerings.filter((one) => one.answer === 'missing').map((one) => one.id),
-      ),
-    )) {
-      err.line(
-        ['yellow', 'warning: '],
-        `the owner asks for ${id}, which ${terms.account} does not have, so it is not shared`,
-      );
+    const missing = terms.runners.flatMap(({ offerings }) => offerings.filter(({ answer }) => answer === 'missing'));
+    for (const id of new Set(missing.map((one) => one.id))) {
+      const isKept = fields.shares?.some((share) => share.data_offerings?.includes(id));
+      const fate = isKept ? 'its share is kept for when it is back' : 'it is not shared';
+      err.line(['yellow', 'warning: '], `the owner asks for ${id}, which ${terms.account} does not have, so ${fate}`);
     }
+    for (const grant of removedByAccepting(terms)) err.line(`This removes ${grant}.`);
     err.line('It takes effect once it is applied.');
     return EXIT.done;
   });

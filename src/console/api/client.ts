@@ -1,6 +1,7 @@
 import type { DatasetListing } from '../../catalog/listings/datasets.js';
-import type { Overview } from '../../catalog/listings/overview.js';
+import type { CollaborationName, Overview } from '../../catalog/listings/overview.js';
 import type { CollaborationId } from '../../catalog/access.js';
+import type { Problem } from '../../catalog/problems.js';
 import type { Review } from '../../catalog/review/review.js';
 import type { Table } from '../../common/table.js';
 import type { AuditFilter } from '../../audit/filter.js';
@@ -45,8 +46,12 @@ export class Api {
     return this.get('revision', {}, AbortSignal.timeout(PATIENCE_MS));
   }
 
-  overview(): Promise<{ collaborations: Overview[] }> {
+  overview(): Promise<{ collaborations: Overview[]; ended: CollaborationName[] }> {
     return this.get('overview');
+  }
+
+  problems(): Promise<{ problems: Problem[]; staleSince: string | null }> {
+    return this.get('problems');
   }
 
   datasets({ localName, collaboration: { owner } }: Overview): Promise<{ datasets: DatasetListing[] }> {
@@ -57,7 +62,10 @@ export class Api {
     return this.get(within(name, 'review'), { owner });
   }
 
-  membership({ name, owner }: CollaborationId, localName?: string): Promise<{ yaml: string; terms: string }> {
+  membership(
+    { name, owner }: CollaborationId,
+    localName?: string,
+  ): Promise<{ yaml: string; terms: string; removes: string[] }> {
     return this.get(within(name, 'membership'), { owner, localName });
   }
 
@@ -65,8 +73,8 @@ export class Api {
     return this.get('resources');
   }
 
-  audit(filter: AuditFilter): Promise<AuditPage> {
-    return this.get('audit', filter);
+  audit(filter: AuditFilter, signal?: AbortSignal): Promise<AuditPage> {
+    return this.get('audit', filter, signal);
   }
 
   auditCounts(filter: AuditFilter, by: Period): Promise<Table> {
@@ -96,7 +104,8 @@ export class Api {
       throw unreachable();
     });
     if (response.ok) return response;
-    if (response.status === 401) this.onRejected();
+    // Once logins keep failing, a bad token gets a 429, and only the challenge tells that from a full queue.
+    if (response.status === 401 || response.headers.get('www-authenticate') === 'Bearer') this.onRejected();
     throw await refusalIn(response);
   }
 }

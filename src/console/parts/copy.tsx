@@ -5,7 +5,7 @@ import { Icon } from './icon.js';
 const SHOWN_MS = 2000;
 
 /** A page that is served without TLS has no `navigator.clipboard`, and copies through the older command. */
-async function copy(text: string): Promise<boolean> {
+export async function copy(text: string): Promise<boolean> {
   if (isSecureContext) {
     return navigator.clipboard.writeText(text).then(
       () => true,

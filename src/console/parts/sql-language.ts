@@ -33,7 +33,11 @@ export const highlighter = tagHighlighter([
 /** Where a template's comments and strings end is known only once it is rendered, so none is dimmed as harmless. */
 export const wordHighlighter = tagHighlighter(WORDS);
 
+export function isKeyword(word: string): boolean {
+  return KEYWORDS.includes(word.toLowerCase());
+}
+
 export function sqlName(name: string): string {
-  const isPlain = /^[a-z_]\w*$/i.test(name) && !KEYWORDS.includes(name.toLowerCase());
+  const isPlain = /^[a-z_]\w*$/i.test(name) && !isKeyword(name);
   return isPlain ? name : `"${name.replaceAll('"', '""')}"`;
 }

@@ -3,6 +3,7 @@ import type { Refusal } from '../../common/refusal.js';
 import type { Load } from '../state/use-load.js';
 import { Note } from './badge.js';
 import { Icon, type IconName } from './icon.js';
+import { Sentence } from './sentence.js';
 
 export function Empty(props: { icon: IconName; title: string; children?: ComponentChildren }): VNode {
   return (
@@ -28,7 +29,9 @@ export function Problem({ refusal, children }: { refusal: Refusal; children?: Co
     <div class="problem" role="alert">
       <Note tone="bad">
         <strong>{refusal.message}</strong>
-        <p>{refusal.hint}</p>
+        <p>
+          <Sentence text={refusal.hint} />
+        </p>
         <div class="row">
           <code>{refusal.code}</code>
           {children}

@@ -12,7 +12,7 @@ export interface Series {
 }
 
 export interface ChartProps {
-  readonly kind: 'bar' | 'stacked' | 'line';
+  readonly kind: 'bar' | 'stacked' | 'line' | 'dots';
   readonly title: string;
   readonly series: readonly Series[];
   /** In the order of `at`. */
@@ -38,7 +38,7 @@ function barsPath({ kind, points, series }: ChartProps, index: number, { x, y, b
   return bars.join('');
 }
 
-function linePath({ points }: ChartProps, index: number, { x, y }: Frame, dots = false): string {
+function linePath({ kind, points }: ChartProps, index: number, { x, y }: Frame, dots = false): string {
   const valueAt = (i: number): number | null => points[i]?.values[index] ?? null;
   const steps = points.map((point, i) => {
     const value = valueAt(i);
@@ -46,7 +46,7 @@ function linePath({ points }: ChartProps, index: number, { x, y }: Frame, dots =
     const place = `${x(point).toFixed(1)} ${y(value).toFixed(1)}`;
     const starts = valueAt(i - 1) === null;
     if (!dots) return `${starts ? 'M' : 'L'}${place}`;
-    return points.length <= MAX_DOTS || (starts && valueAt(i + 1) === null) ? `M${place}h0` : '';
+    return kind === 'dots' || points.length <= MAX_DOTS || (starts && valueAt(i + 1) === null) ? `M${place}h0` : '';
   });
   return steps.join('');
 }
@@ -77,11 +77,9 @@ function draw(props: ChartProps, width: number): { frame: Frame; picture: VNode 
       {isSlanted ? slantedLabels(points, frame) : levelLabels(points, frame, width)}
       {series.map(({ colour }, i) => (
         <g class={colour}>
-          <path
-            class={kind === 'line' ? 'line' : 'bars'}
-            d={(kind === 'line' ? linePath : barsPath)(props, i, frame)}
-          />
-          {kind === 'line' && <path class="dots" d={linePath(props, i, frame, true)} />}
+          {(kind === 'bar' || kind === 'stacked') && <path class="bars" d={barsPath(props, i, frame)} />}
+          {kind === 'line' && <path class="line" d={linePath(props, i, frame)} />}
+          {(kind === 'line' || kind === 'dots') && <path class="dots" d={linePath(props, i, frame, true)} />}
         </g>
       ))}
     </>

@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
 import { useEffect, useId, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { grouped } from '../../common/counts.js';
-import { cellText, isNumeric } from '../../common/format/cell.js';
+import { isNumeric } from '../../common/format/cell.js';
 import type { Table } from '../../common/table.js';
 import { Code } from '../parts/code.js';
-import { CopyButton } from '../parts/copy.js';
+import { copy, CopyButton } from '../parts/copy.js';
 import { useSize } from '../state/use-size.js';
-import { cellLine, CellValue } from './cell.js';
+import { cellLine, CellValue, wholeText } from './cell.js';
 import { clamp, sum } from './scale.js';
 
 /** In pixels, as results.css has them. */
@@ -25,7 +25,10 @@ function widthsOf({ columns, rows }: Table): number[] {
     // A number that is cut off would read as another, so every row counts.
     const measured = isNumeric(column) ? rows : sample;
     const least = Math.max(column.name.length, column.type.length, 6);
-    const longest = measured.reduce((most, row) => Math.max(most, cellText(row[i] ?? '').length), least);
+    const longest = measured.reduce(
+      (most, row) => Math.max(most, row[i] === null ? 0 : wholeText(row[i] ?? '', column).length),
+      least,
+    );
     return Math.min(SIZES.widest, pixels(longest));
   });
   return [pixels(grouped(rows.length).length + 1), ...widths];
@@ -44,6 +47,11 @@ function moved([row, column]: Place, { key, ctrlKey, metaKey }: KeyboardEvent, p
     End: [isFar ? Infinity : row, Infinity],
   };
   return moves[key];
+}
+
+/** Text that the user has marked is the browser's to copy. */
+function isCopy({ key, ctrlKey, metaKey, shiftKey }: KeyboardEvent): boolean {
+  return (ctrlKey || metaKey) && !shiftKey && key.toLowerCase() === 'c' && !getSelection()?.toString();
 }
 
 /** Only the rows in view are in the page, so scrolling does the same work however long the result is. */
@@ -76,6 +84,11 @@ export function Grid({ table }: { table: Table }): VNode {
   }, [active]);
 
   function onKeyDown(event: KeyboardEvent): void {
+    if (active && isCopy(event)) {
+      event.preventDefault();
+      const cell = rows[active[0]]?.[active[1]] ?? null;
+      return void copy(cell === null ? '' : wholeText(cell, columns[active[1]]));
+    }
     const to = moved(active ?? [first, 0], event, shown);
     if (!to || rows.length === 0) return;
     event.preventDefault();
@@ -131,7 +144,7 @@ export function Grid({ table }: { table: Table }): VNode {
                         class={numeric[i]}
                         onClick={onClick}
                       >
-                        <CellValue cell={cell} />
+                        <CellValue cell={cell} column={columns[i]} />
                       </div>
                     );
                   })}
@@ -153,13 +166,14 @@ export function Grid({ table }: { table: Table }): VNode {
 
 function WholeCell({ table, place: [row, column] }: { table: Table; place: Place }): VNode {
   const cell = table.rows[row]?.[column] ?? null;
+  const text = cell === null ? '' : wholeText(cell, table.columns[column]);
   return (
     <div class="whole-cell">
       <span class="muted">
         Row {grouped(row + 1)}, {table.columns[column]?.name}
       </span>
-      {cell === null ? <CellValue cell={cell} /> : <Code text={cellText(cell)} />}
-      {cell !== null && <CopyButton text={cellText(cell)} what="the value" />}
+      {cell === null ? <CellValue cell={cell} /> : <Code text={text} />}
+      {cell !== null && <CopyButton text={text} what="the value" />}
     </div>
   );
 }

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import type { Point } from './points.js';
+import { shortened } from './shorten.js';
 
 /** Where a chart puts things, in pixels. */
 export interface Frame {
@@ -16,8 +17,11 @@ const CHARACTER = 6.8;
 const MAX_LENGTH = 20;
 const GAP = 12;
 
-function cut(label: string, most: number): string {
-  return label.length > most ? `${label.slice(0, most - 1)}…` : label;
+function labelsOf(points: readonly Point[], most: number): string[] {
+  return shortened(
+    points.map(({ label }) => label),
+    most,
+  );
 }
 
 /** Whether every label would fit at a slant, and not all do level. */
@@ -26,9 +30,12 @@ export function needsSlant(points: readonly Point[], band: number): boolean {
 }
 
 export function slantedLabels(points: readonly Point[], { x, floor }: Frame): VNode[] {
-  return points.map((point) => (
+  // The first label has the least room, as it slants towards the edge.
+  const room = Math.floor((points[0] ? x(points[0]) : 0) / (CHARACTER * 0.8));
+  const labels = labelsOf(points, Math.min(MAX_LENGTH, room));
+  return points.map((point, i) => (
     <text class="slanted" transform={`translate(${x(point) + 4} ${floor + 14}) rotate(-38)`}>
-      {cut(point.label, Math.min(MAX_LENGTH, Math.floor(x(point) / (CHARACTER * 0.8))))}
+      {labels[i]}
     </text>
   ));
 }
@@ -36,8 +43,9 @@ export function slantedLabels(points: readonly Point[], { x, floor }: Frame): VN
 /** As many as fit without touching. */
 export function levelLabels(points: readonly Point[], { x, floor }: Frame, width: number): VNode[] {
   let taken = 0;
-  return points.flatMap((point) => {
-    const text = cut(point.label, MAX_LENGTH);
+  const labels = labelsOf(points, MAX_LENGTH);
+  return points.flatMap((point, i) => {
+    const text = labels[i] ?? '';
     const half = (text.length * CHARACTER) / 2;
     if (x(point) - half < taken || x(point) + half > width) return [];
     taken = x(point) + half + GAP;

@@ -1,7 +1,9 @@
+import { groupBy } from '../../common/collections.js';
 import { counted, grouped } from '../../common/counts.js';
 import { isNumeric } from '../../common/format/cell.js';
-import type { Cell, Column, Table } from '../../common/table.js';
+import type { Cell, Column, Row, Table } from '../../common/table.js';
 import { cellLine } from './cell.js';
+import type { ChartPlan } from './chart-plan.js';
 
 export interface Point {
   readonly label: string;
@@ -14,6 +16,9 @@ export interface Point {
 }
 
 const MAX_POINTS = { bar: 200, line: 5000 };
+
+/** As many as there are colours. */
+export const MAX_SERIES = 12;
 
 export type ChartKind = keyof typeof MAX_POINTS;
 
@@ -30,43 +35,81 @@ function momentIn(cell: Cell | undefined): number | null {
 }
 
 /** How to place a value of this column on an axis, if its values have distances. */
-function measureOf(column: Column | undefined): typeof numberIn | undefined {
+export function measureOf(column: Column | undefined): typeof numberIn | undefined {
   if (column && isNumeric(column)) return numberIn;
   return /^(DATE|TIMESTAMP[\w ]*)$/.test(column?.type ?? '') ? momentIn : undefined;
 }
 
-/**
- * What a chart draws of a table. Bars keep the rows' order. A line over numbers or times puts each row at its value.
- * `notes` says whatever is left out.
- */
-export function pointsOf(
-  table: Pick<Table, 'columns' | 'rows'>,
-  kind: ChartKind,
-  across: readonly number[],
-  drawn: readonly number[],
-): { points: Point[]; notes: string[] } {
-  const rows = table.rows.slice(0, MAX_POINTS[kind]);
+export interface Drawing {
+  readonly points: readonly Point[];
+  /** Of each series. */
+  readonly names: readonly string[];
+  /** Whatever is left out. */
+  readonly notes: readonly string[];
+  /** A series has several values at one place, so a line through them would be false. */
+  readonly isAmbiguous: boolean;
+}
+
+function cellsKey(row: Row, places: readonly number[]): string {
+  return JSON.stringify(places.map((i) => row[i]));
+}
+
+/** The rows at one place, as sets in which each series has at most one. Only repeats make a second set. */
+function layersOf(rows: readonly Row[], split: readonly number[]): Map<string, Row>[] {
+  const layers: Map<string, Row>[] = [];
+  for (const [key, repeats] of groupBy(rows, (row) => cellsKey(row, split))) {
+    for (const [i, row] of repeats.entries()) (layers[i] ??= new Map()).set(key, row);
+  }
+  return layers;
+}
+
+/** What a chart draws of a table. Bars keep the rows' order. A line over numbers or times puts each row at its value. */
+export function pointsOf(table: Pick<Table, 'columns' | 'rows'>, kind: ChartKind, plan: ChartPlan): Drawing {
+  const { columns } = table;
+  const { across, split, drawn } = plan;
+  const labelOf = (row: Row | undefined, places: readonly number[]): string =>
+    places.map((i) => cellLine(row?.[i] ?? null, columns[i])).join(' · ');
+  const first = table.rows.slice(0, MAX_POINTS[kind]);
+  const groups = [...groupBy(first, (row) => cellsKey(row, split))];
+  const shown = new Map(groups.slice(0, Math.max(1, Math.floor(MAX_SERIES / drawn.length))));
+  const series = [...shown].flatMap(([key, [row]]) =>
+    drawn.map((column) => {
+      const parts = [
+        split.length > 0 && labelOf(row, split),
+        (split.length === 0 || drawn.length > 1) && columns[column]?.name,
+      ];
+      return { key, column, name: parts.filter((part) => part !== false).join(' · ') };
+    }),
+  );
+
   const [axis = 0, ...more] = across;
-  const measure = kind === 'line' && more.length === 0 ? measureOf(table.columns[axis]) : undefined;
-  const placed = rows
-    .flatMap((row, i) => {
-      const place = measure ? measure(row[axis]) : i;
-      return place === null ? [] : [{ row, place }];
-    })
+  const measure = kind === 'line' && more.length === 0 ? measureOf(columns[axis]) : undefined;
+  const rows = first.filter((row) => shown.has(cellsKey(row, split)));
+  const placeable = rows.filter((row) => measure?.(row[axis]) !== null);
+  const atPlaces = [...groupBy(placeable, (row) => cellsKey(row, across)).values()];
+  const placed = atPlaces
+    .flatMap((some) => layersOf(some, split).map((layer) => ({ layer, row: some[0] })))
+    .map((one, i) => ({ ...one, place: measure?.(one.row?.[axis]) ?? i }))
     .sort((a, b) => a.place - b.place);
   const [from = 0, to = 0] = [placed[0]?.place, placed.at(-1)?.place];
-  const points = placed.map(({ row, place }) => ({
-    label: across.map((i) => cellLine(row[i] ?? null)).join(' · '),
+  const points = placed.map(({ layer, row, place }) => ({
+    label: labelOf(row, across),
     at: to > from ? (place / 2 - from / 2) / (to / 2 - from / 2) : 0.5,
-    values: drawn.map((i) => numberIn(row[i])),
-    texts: drawn.map((i) => cellLine(row[i] ?? null)),
+    values: series.map(({ key, column }) => numberIn(layer.get(key)?.[column])),
+    texts: series.map(({ key, column }) => (layer.has(key) ? labelOf(layer.get(key), [column]) : 'no row')),
   }));
-  const [unplaced, gaps] = [rows.length - placed.length, points.flatMap((p) => p.values).filter((v) => v === null)];
+
+  const isAmbiguous = placed.length > atPlaces.length;
+  const unplaced = rows.length - placeable.length;
+  const gaps = placeable.flatMap((row) => drawn.filter((i) => numberIn(row[i]) === null));
   const notes = [
-    rows.length < table.rows.length &&
-      `Only the first ${grouped(rows.length)} of ${grouped(table.rows.length)} rows are drawn.`,
+    first.length < table.rows.length &&
+      `Only the first ${grouped(first.length)} of ${grouped(table.rows.length)} rows are drawn.`,
+    shown.size < groups.length &&
+      `Only the first ${series.length} of ${grouped(groups.length * drawn.length)} series are drawn.`,
+    isAmbiguous && kind === 'line' && 'Several rows share a place on the axis, so no line joins them.',
     unplaced > 0 && `Left out, for a NULL or infinite place on the axis: ${counted(unplaced, 'row')}.`,
     gaps.length > 0 && `Not drawn, for being NULL or not finite: ${counted(gaps.length, 'value')}.`,
   ];
-  return { points, notes: notes.filter((note) => note !== false) };
+  return { points, names: series.map(({ name }) => name), notes: notes.filter((note) => note !== false), isAmbiguous };
 }

@@ -1,20 +1,21 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useEffect, useRef } from 'preact/hooks';
 import { counted } from '../../common/counts.js';
-import { csvChunks } from '../../common/format/csv.js';
 import type { Row, Table } from '../../common/table.js';
-import { Note } from '../parts/badge.js';
 import { Segments } from '../parts/controls.js';
-import { download } from '../parts/download.js';
+import { downloadCsv } from '../parts/download.js';
 import { Icon } from '../parts/icon.js';
 import { Empty, Loading, Problem } from '../parts/states.js';
+import { useKept } from '../state/use-kept.js';
 import type { Run, RunState } from '../state/use-run.js';
-import { duration } from '../words.js';
+import { duration, timeText } from '../words.js';
 import { Grid } from './grid.js';
+import { Notices } from './notices.js';
 import type { ChartKind } from './points.js';
 import { TableChart } from './table-chart.js';
 
 const CSV_BATCH = 10_000;
+const MARGIN = 16;
 const FORMS = [
   ['table', 'Table'],
   ['bar', 'Bar chart'],
@@ -29,32 +30,33 @@ async function saveCsv({ rows, ...head }: Table, name: string): Promise<void> {
       yield rows.slice(from, from + CSV_BATCH);
     }
   }
-  const parts: string[] = [];
-  for await (const chunk of csvChunks({ ...head, batches: batches() })) parts.push(chunk);
-  download(`${name}.csv`, 'text/csv', parts);
+  await downloadCsv(name, { ...head, batches: batches() });
 }
 
-function Answer({ table, milliseconds, name }: { table: Table; milliseconds: number; name: string }): VNode {
-  const [form, setForm] = useState<'table' | ChartKind>('table');
+function Answer(props: Extract<RunState, { phase: 'answered' }> & Pick<Props, 'name' | 'keptAs'>): VNode {
+  const { table, milliseconds, endedAt, name, keptAs } = props;
+  const [chosen, choose] = useKept<'table' | ChartKind>(`${keptAs}.shown`, () => 'table');
   const hasRows = table.rows.length > 0;
+  const form = hasRows ? chosen : 'table';
   return (
     <>
       <header class="row spread">
         <p>
-          <strong>{counted(table.rows.length, 'row')}</strong> <span class="muted">in {duration(milliseconds)}</span>
+          <strong>{counted(table.rows.length, 'row')}</strong>{' '}
+          <span class="muted">
+            in {duration(milliseconds)}, at {timeText(endedAt)} UTC
+          </span>
         </p>
         <div class="row">
-          {hasRows && <Segments label="Show as" value={form} options={FORMS} onChange={setForm} />}
+          {hasRows && <Segments label="Show as" value={form} options={FORMS} onChange={(next) => choose(() => next)} />}
           <button type="button" class="small" onClick={() => void saveCsv(table, name)}>
             <Icon name="download" />
             Download CSV
           </button>
         </div>
       </header>
-      {table.notices.map((notice) => (
-        <Note key={notice}>{notice}</Note>
-      ))}
-      {form === 'table' ? <Grid table={table} /> : <TableChart table={table} kind={form} />}
+      <Notices notices={table.notices} />
+      {form === 'table' ? <Grid table={table} /> : <TableChart table={table} kind={form} keptAs={`${keptAs}.chart`} />}
       {!hasRows && <Empty icon="datasets" title="No rows" />}
     </>
   );
@@ -66,39 +68,61 @@ function announcement(state: RunState): string {
   return state.phase === 'running' ? 'Running.' : state.phase === 'cancelled' ? 'Cancelled.' : '';
 }
 
+/** Scrolls only as far as it takes to show the start of an answer, so that a wide window keeps its editor in view. */
+function reveal(element: HTMLElement | null): void {
+  const { top = 0, height = 0 } = element?.getBoundingClientRect() ?? {};
+  const below = top + Math.min(height, innerHeight / 2) + MARGIN - innerHeight;
+  if (height > 0 && below > 0) scrollBy(0, below);
+}
+
 interface Props {
   readonly state: RunState;
   /** The name of the CSV file. */
   readonly name: string;
+  /** The key under which the choice of a chart is kept. */
+  readonly keptAs: string;
+  /** Shows an answer that is no result. */
+  readonly show?: ((table: Table) => ComponentChildren) | undefined;
   /** What to show before the first run. */
   readonly idle?: ComponentChildren;
   /** What to offer beside a refusal. */
   readonly remedy?: ComponentChildren;
 }
 
-export function Result({ state, name, idle, remedy }: Props): VNode {
+export function Result({ state, name, keptAs, show, idle, remedy }: Props): VNode {
+  const box = useRef<HTMLDivElement>(null);
+  const wasRunning = useRef(false);
+  useEffect(() => {
+    if (wasRunning.current || state.phase === 'running') reveal(box.current);
+    wasRunning.current = state.phase === 'running';
+  }, [state.phase]);
   return (
-    <>
+    <div ref={box} class="answer" hidden={state.phase === 'idle' && !idle}>
       <p class="unseen" role="status">
         {announcement(state)}
       </p>
       {state.phase === 'refused' ? (
         <Problem refusal={state.refusal}>{remedy}</Problem>
       ) : (
-        <section class="card result" aria-label="Answer" hidden={state.phase === 'idle' && !idle}>
+        <section class="card result" aria-label="Answer">
           {state.phase === 'idle' && idle}
+          {state.phase === 'dropped' && (
+            <Empty icon="info" title="The last result was too large to keep across a reload">
+              Run it again to see it.
+            </Empty>
+          )}
           {state.phase === 'running' && (
             <Loading>{state.rows > 0 ? `Receiving: ${counted(state.rows, 'row')} so far…` : 'Running…'}</Loading>
           )}
           {state.phase === 'cancelled' && <Empty icon="stop" title="Cancelled" />}
-          {state.phase === 'answered' && <Answer {...state} name={name} />}
+          {state.phase === 'answered' && (show?.(state.table) ?? <Answer {...state} {...{ name, keptAs }} />)}
         </section>
       )}
-    </>
+    </div>
   );
 }
 
-export function CancelButton({ run }: { run: Run }): VNode {
+export function CancelButton({ run }: { run: Pick<Run<unknown>, 'state' | 'cancel'> }): VNode {
   return (
     <button type="button" hidden={run.state.phase !== 'running'} onClick={run.cancel}>
       <Icon name="stop" />

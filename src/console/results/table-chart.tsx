@@ -1,28 +1,28 @@
 import type { VNode } from 'preact';
-import { useMemo, useState } from 'preact/hooks';
+import { useMemo } from 'preact/hooks';
 import { isNumeric } from '../../common/format/cell.js';
 import type { Table } from '../../common/table.js';
 import { Select } from '../parts/controls.js';
 import { Empty } from '../parts/states.js';
+import { useKept } from '../state/use-kept.js';
 import { allOf } from '../words.js';
+import { keysOf, namedPlan, planIn, usualPlan, type ChartPlan, type NamedPlan } from './chart-plan.js';
 import { Chart } from './chart.js';
-import { pointsOf, type ChartKind } from './points.js';
+import { MAX_SERIES, pointsOf, type ChartKind } from './points.js';
 
-const COLOURS = 6;
+function placesIn(value: string): number[] {
+  return value === '' ? [] : value.split(',').map(Number);
+}
 
-export function TableChart({ table, kind }: { table: Table; kind: ChartKind }): VNode {
+/** What the user chooses is kept under `keptAs`, for as long as results have those columns. */
+export function TableChart({ table, kind, keptAs }: { table: Table; kind: ChartKind; keptAs: string }): VNode {
   const { columns } = table;
+  const [chosen, setChosen] = useKept<NamedPlan | null>(keptAs, () => null);
+  const plan = useMemo(() => (chosen && planIn(columns, chosen)) ?? usualPlan(table), [table, chosen]);
+  const keys = useMemo(() => keysOf(table), [table]);
+  const { points, names, notes, isAmbiguous } = useMemo(() => pointsOf(table, kind, plan), [table, kind, plan]);
+  const series = useMemo(() => names.map((name, i) => ({ name, colour: `series-${i % MAX_SERIES}` })), [names]);
   const numeric = columns.flatMap((column, i) => (isNumeric(column) ? [i] : []));
-  const keys = columns.flatMap((column, i) => (isNumeric(column) ? [] : [i]));
-  const axes = [...(keys.length > 1 ? [keys] : []), ...columns.map((_, i) => [i])];
-  const namesOf = (some: readonly number[]): string => allOf(some.map((i) => columns[i]?.name ?? ''));
-  const [across, setAcross] = useState(keys.length > 0 ? keys : [0]);
-  const [drawn, setDrawn] = useState([numeric.find((i) => !across.includes(i)) ?? 0]);
-  const { points, notes } = useMemo(() => pointsOf(table, kind, across, drawn), [table, kind, across, drawn]);
-  const series = useMemo(
-    () => drawn.map((i, order) => ({ name: columns[i]?.name ?? '', colour: `series-${order % COLOURS}` })),
-    [columns, drawn],
-  );
   if (numeric.length === 0) {
     return (
       <Empty icon="info" title="Nothing to draw">
@@ -30,16 +30,32 @@ export function TableChart({ table, kind }: { table: Table; kind: ChartKind }): 
       </Empty>
     );
   }
-  const title = `A ${kind} chart of ${namesOf(drawn)} by ${namesOf(across)}`;
-  const toggle = (i: number): void => setDrawn(drawn.includes(i) ? drawn.filter((one) => one !== i) : [...drawn, i]);
+
+  const { across, split, drawn } = plan;
+  const namesOf = (some: readonly number[]): string => allOf(some.map((i) => columns[i]?.name ?? ''));
+  const optionsOf = (...lists: (readonly number[])[]): [string, string][] => [
+    ...new Map(lists.map((list) => [String(list), namesOf(list) || 'Nothing'])),
+  ];
+  const singles = columns.map((_, i) => [i]);
+  const keysBut = (some: readonly number[]): number[] => keys.filter((i) => !some.includes(i));
+  const choose = (some: Partial<ChartPlan>): void => setChosen(() => namedPlan({ ...plan, ...some }, columns));
+  const toggle = (i: number): void =>
+    choose({ drawn: drawn.includes(i) ? drawn.filter((one) => one !== i) : [...drawn, i] });
+  const title = `A ${kind} chart of ${namesOf(drawn)} by ${namesOf([...across, ...split])}`;
   return (
     <div class="padded stack">
       <div class="row chart-choices">
         <Select
           label="Across"
           value={String(across)}
-          options={axes.map((axis) => [String(axis), namesOf(axis)])}
-          onChange={(value) => setAcross(value.split(',').map(Number))}
+          options={optionsOf(...singles, keys, across)}
+          onChange={(value) => choose({ across: placesIn(value), split: keysBut(placesIn(value)) })}
+        />
+        <Select
+          label="A series for each"
+          value={String(split)}
+          options={optionsOf([], ...singles.filter(([i = 0]) => !across.includes(i)), keysBut(across), split)}
+          onChange={(value) => choose({ split: placesIn(value) })}
         />
         <fieldset class="field">
           <legend>Values</legend>
@@ -53,7 +69,7 @@ export function TableChart({ table, kind }: { table: Table; kind: ChartKind }): 
           </div>
         </fieldset>
       </div>
-      <Chart {...{ kind, title, series, points }} height={320} />
+      <Chart kind={kind === 'line' && isAmbiguous ? 'dots' : kind} {...{ title, series, points }} height={320} />
       {notes.length > 0 && <p class="muted">{notes.join(' ')}</p>}
     </div>
   );

@@ -5,12 +5,14 @@ import { asRefusal } from '../api/failure.js';
 import { AuditPage } from '../pages/audit/page.js';
 import { CollaborationsPage } from '../pages/collaborations/page.js';
 import { DatasetsPage } from '../pages/datasets/page.js';
+import { ManualPage } from '../pages/manual/page.js';
 import { QueryPage } from '../pages/query/page.js';
 import { ReviewPage } from '../pages/review/page.js';
+import { StatusPage } from '../pages/status/page.js';
 import { TemplatesPage } from '../pages/templates/page.js';
 import { Page } from '../parts/page.js';
 import { Empty, Problem } from '../parts/states.js';
-import { keyOf, linkTo, PAGES, type Route } from '../state/route.js';
+import { keyOf, linkTo, titleOf, type Route } from '../state/route.js';
 
 interface Props {
   readonly route: Route;
@@ -19,7 +21,7 @@ interface Props {
 
 function NoCollaboration({ page, within }: Route): VNode {
   return (
-    <Page title={PAGES[page]} lead="This page shows one collaboration at a time.">
+    <Page title={titleOf(page)} lead="This page shows one collaboration at a time.">
       <div class="card">
         <Empty icon="collaborations" title={within === null ? 'No collaborations yet' : 'No such collaboration'}>
           {within !== null && 'It has ended, or it does not list your account. '}
@@ -31,16 +33,18 @@ function NoCollaboration({ page, within }: Route): VNode {
 }
 
 function OtherPage({ route, current }: Props): VNode | null {
-  const { page } = route;
+  const { page, query } = route;
+  if (page === 'manual') return <ManualPage path={query.get('page') ?? ''} anchor={query.get('at')} />;
   if (page === 'collaborations') return <CollaborationsPage current={current} />;
-  if (page === 'audit') return <AuditPage />;
+  if (page === 'audit') return <AuditPage query={query} />;
+  if (page === 'status') return <StatusPage />;
   if (!current) return <NoCollaboration {...route} />;
   if (page === 'datasets') return <DatasetsPage overview={current} />;
-  if (page === 'templates') return <TemplatesPage overview={current} chosen={route.template} />;
+  if (page === 'templates') return <TemplatesPage overview={current} chosen={query.get('template')} />;
   return page === 'review' ? <ReviewPage key={keyOf(current)} overview={current} /> : null;
 }
 
-/** The query page stays once it is opened, so that a look at another page loses no result and cancels no query. */
+/** The query page stays once it is opened, so that a look at another page loses nothing of the editor's state. */
 export function Pages({ route, current }: Props): VNode {
   const hasQueried = useRef(false);
   hasQueried.current ||= route.page === 'query';

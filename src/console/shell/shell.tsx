@@ -3,8 +3,9 @@ import { useEffect, useMemo, useRef } from 'preact/hooks';
 import type { Api, Me } from '../api/client.js';
 import { Note } from '../parts/badge.js';
 import { Loading } from '../parts/states.js';
-import { keyOf, PAGES, useRoute } from '../state/route.js';
+import { keyOf, titleOf, useRoute } from '../state/route.js';
 import { SessionContext, useCatalog } from '../state/session.js';
+import { Alerts } from './alerts.js';
 import { Pages } from './pages.js';
 import { Sidebar } from './sidebar.js';
 
@@ -20,14 +21,14 @@ export function Shell({ api, me, onSignOut }: { api: Api; me: Me; onSignOut: () 
 
   const main = useRef<HTMLElement>(null);
   useEffect(() => {
-    document.title = `${PAGES[route.page]} · Anteroom`;
+    document.title = `${titleOf(route.page)} · Anteroom`;
     main.current?.focus({ preventScroll: true });
     scrollTo(0, 0);
   }, [route.page]);
 
   return (
     <div class="shell">
-      <Sidebar {...{ me, collaborations, current, onSignOut }} page={route.page} />
+      <Sidebar {...{ me, collaborations, current, onSignOut }} page={route.page} problems={catalog?.problems ?? []} />
       <main ref={main} tabIndex={-1}>
         <div class="banner" role="status">
           {failure && (
@@ -38,6 +39,7 @@ export function Shell({ api, me, onSignOut }: { api: Api; me: Me; onSignOut: () 
         </div>
         {session ? (
           <SessionContext.Provider value={session}>
+            <Alerts page={route.page} current={current} />
             <Pages route={route} current={current} />
           </SessionContext.Provider>
         ) : (

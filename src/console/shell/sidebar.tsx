@@ -1,23 +1,25 @@
 import type { VNode } from 'preact';
 import type { Overview } from '../../catalog/listings/overview.js';
+import type { Problem } from '../../catalog/problems.js';
 import type { Me } from '../api/client.js';
 import { Avatar } from '../parts/account.js';
 import { Select } from '../parts/controls.js';
 import { Icon } from '../parts/icon.js';
-import { keyOf, linkTo, PAGES, type PageName } from '../state/route.js';
+import { keyOf, linkTo, PAGES, type PageName, type Route } from '../state/route.js';
 import { toggleTheme } from '../state/theme.js';
 import { stepsFor } from '../words.js';
 import { Brand } from './brand.js';
 
 interface Props {
   readonly me: Me;
-  readonly page: PageName;
+  readonly page: Route['page'];
   readonly collaborations: readonly Overview[];
   readonly current: Overview | undefined;
+  readonly problems: readonly Problem[];
   readonly onSignOut: () => void;
 }
 
-export function Sidebar({ me, page, collaborations, current, onSignOut }: Props): VNode {
+export function Sidebar({ me, page, collaborations, current, problems, onSignOut }: Props): VNode {
   const waiting = collaborations.reduce((sum, one) => sum + stepsFor(me.account, one), 0);
   const titleOf = ({ localName, collaboration }: Overview): string =>
     collaborations.filter((one) => one.localName === localName).length > 1
@@ -25,7 +27,7 @@ export function Sidebar({ me, page, collaborations, current, onSignOut }: Props)
       : localName;
   const choose = (key: string): void => {
     location.hash = linkTo(
-      page,
+      page === 'manual' ? 'query' : page,
       collaborations.find((one) => keyOf(one) === key),
     );
   };
@@ -49,6 +51,12 @@ export function Sidebar({ me, page, collaborations, current, onSignOut }: Props)
               <span class="count wait">
                 {waiting}
                 <span class="unseen"> waiting</span>
+              </span>
+            )}
+            {name === 'status' && problems.length > 0 && (
+              <span class={problems.some(({ severity }) => severity === 'error') ? 'count bad' : 'count wait'}>
+                {problems.length}
+                <span class="unseen"> to mend</span>
               </span>
             )}
           </a>

@@ -6,11 +6,17 @@ import { Note } from '../parts/badge.js';
 import { Brand } from './brand.js';
 
 const NOT_ACCEPTED = 'That token was not accepted. It may be incomplete, expired or withdrawn.';
+const LAPSED = 'Your token has expired or was withdrawn. Sign in to the same account, and your drafts come back.';
 
-export function SignIn({ hasLapsed, onSignIn }: { hasLapsed: boolean; onSignIn: (token: string) => void }): VNode {
+interface Props {
+  readonly hasLapsed: boolean;
+  readonly onSignIn: (token: string, account: string) => void;
+}
+
+export function SignIn({ hasLapsed, onSignIn }: Props): VNode {
   const input = useRef<HTMLInputElement>(null);
   const [isChecking, setIsChecking] = useState(false);
-  const [problem, setProblem] = useState(hasLapsed ? 'Your token has expired or was withdrawn. Sign in again.' : '');
+  const [problem, setProblem] = useState(hasLapsed ? LAPSED : '');
   useEffect(() => {
     document.title = 'Sign in · Anteroom';
     input.current?.focus();
@@ -23,8 +29,7 @@ export function SignIn({ hasLapsed, onSignIn }: { hasLapsed: boolean; onSignIn: 
     setProblem('');
     setIsChecking(true);
     try {
-      await new Api(token).me();
-      onSignIn(token);
+      onSignIn(token, (await new Api(token).me()).account);
     } catch (error) {
       const { code, message, hint } = asRefusal(error);
       setProblem(code === 'UNAUTHENTICATED' ? NOT_ACCEPTED : `${message} ${hint}`);

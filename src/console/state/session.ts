@@ -1,6 +1,7 @@
 import { createContext } from 'preact';
 import { useContext, useEffect, useState } from 'preact/hooks';
-import type { Overview } from '../../catalog/listings/overview.js';
+import type { CollaborationName, Overview } from '../../catalog/listings/overview.js';
+import type { Problem } from '../../catalog/problems.js';
 import { assertDefined } from '../../common/errors.js';
 import type { Refusal } from '../../common/refusal.js';
 import type { Api } from '../api/client.js';
@@ -10,6 +11,9 @@ export interface Catalog {
   /** It grows with every change, so what depends on it is loaded again. */
   readonly serial: number;
   readonly collaborations: readonly Overview[];
+  readonly ended: readonly CollaborationName[];
+  readonly problems: readonly Problem[];
+  readonly staleSince: string | null;
 }
 
 export interface Session extends Catalog {
@@ -37,7 +41,7 @@ export function useCatalog(api: Api): { catalog: Catalog | undefined; failure: R
       isLooking = true;
       try {
         const { serial } = await api.revision();
-        if (serial !== known) setCatalog({ serial, collaborations: (await api.overview()).collaborations });
+        if (serial !== known) setCatalog({ serial, ...(await api.overview()), ...(await api.problems()) });
         known = serial;
         setFailure(undefined);
       } catch (error) {

@@ -19,7 +19,15 @@ export function remember(key: string, value: string, area: Area = 'sessionStorag
   attempt(() => window[area].setItem(PREFIX + key, value));
 }
 
-/** Drops the tab's token and drafts. */
+export function recallJson<T>(key: string): T | null {
+  return attempt(() => JSON.parse(recall(key) ?? 'null') as T | null);
+}
+
+export function forget(key: string): void {
+  attempt(() => sessionStorage.removeItem(PREFIX + key));
+}
+
+/** Drops the tab's token, drafts and results. */
 export function forgetTab(): void {
   attempt(() => {
     for (const key of Object.keys(sessionStorage)) if (key.startsWith(PREFIX)) sessionStorage.removeItem(key);

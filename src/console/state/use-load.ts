@@ -8,9 +8,11 @@ export interface Load<T> {
   readonly reload: () => void;
 }
 
+const RETRY_MS = 2000;
+
 /**
  * Loads what `key` names. A new key starts from nothing. A new `version` loads it again, and what is shown stays until
- * the answer comes.
+ * the answer comes. What fails for a passing cause, such as a server that is away, is tried again by itself.
  */
 export function useLoad<T>(key: string, version: unknown, load: () => Promise<T>): Load<T> {
   const [answer, setAnswer] = useState<{ key: string; value?: T; failure?: Refusal }>();
@@ -23,6 +25,11 @@ export function useLoad<T>(key: string, version: unknown, load: () => Promise<T>
     );
     return () => void (isWanted = false);
   }, [key, version, attempt]);
+  useEffect(() => {
+    const isPassing = answer?.failure?.code === 'UNAVAILABLE' || answer?.failure?.code === 'LIMIT_EXCEEDED';
+    const timer = isPassing ? setTimeout(() => setAttempt((count) => count + 1), RETRY_MS) : undefined;
+    return () => clearTimeout(timer);
+  }, [answer]);
   return {
     ...(answer?.key === key && answer),
     reload() {

@@ -64,6 +64,13 @@ function unauthenticated(message = 'The token is missing, unknown or expired.'):
   return new Refusal('UNAUTHENTICATED', message, 'Make one with `anteroom token create`, and apply its Credential.');
 }
 
+/** The answer to a bad token, from an address whose logins keep failing. */
+export class TooManyFailures extends Busy {
+  constructor() {
+    super(`More than ${FAILURES.most} logins from this address failed within a minute.`, 'Check the token.');
+  }
+}
+
 export class Authenticator {
   private readonly open = new Set<Open>();
   private readonly failures = new LRUCache<string, { count: number }>({ max: FAILURES.peers, ttl: FAILURES.windowMs });
@@ -130,8 +137,6 @@ export class Authenticator {
     this.metrics.failedLogins.inc({ limited: String(isLimited) });
     if (!isLimited) this.log.warn('A login failed', { peer });
     else if (failures.count === FAILURES.most + 1) this.log.warn('Logins keep failing, and are now limited', { peer });
-    return isLimited
-      ? new Busy(`More than ${FAILURES.most} logins from this address failed within a minute.`, 'Check the token.')
-      : unauthenticated();
+    return isLimited ? new TooManyFailures() : unauthenticated();
   }
 }

@@ -5,6 +5,7 @@ import { printableJson } from '../../common/format/terminal.js';
 import type { Log } from '../../common/log.js';
 import { Refusal, type ErrorCode } from '../../common/refusal.js';
 import { withoutTokens } from '../../common/without-tokens.js';
+import { TooManyFailures } from '../auth/authenticator.js';
 import { Busy } from '../limits/busy.js';
 
 export const JSON_TYPE = 'application/json; charset=utf-8';
@@ -47,7 +48,7 @@ function statusOf(refusal: Refusal): number {
 }
 
 export function sendRefusal(reply: FastifyReply, refusal: Refusal, status = statusOf(refusal)): FastifyReply {
-  if (status === 401) reply.header('www-authenticate', 'Bearer');
+  if (status === 401 || refusal instanceof TooManyFailures) reply.header('www-authenticate', 'Bearer');
   if (status === 429) reply.header('retry-after', '1');
   return reply
     .code(status)

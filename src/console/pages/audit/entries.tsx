@@ -2,20 +2,25 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 
 import { grouped } from '../../../common/counts.js';
+import { printableLines } from '../../../common/format/terminal.js';
 import type { Refusal } from '../../../common/refusal.js';
+import type { AuditFilter } from '../../../audit/filter.js';
 import type { AuditPage } from '../../../audit/reader.js';
 import { asRefusal } from '../../api/failure.js';
 import { recordsOf, type TextRecord } from '../../api/read-table.js';
 import { Badge } from '../../parts/badge.js';
 import { Code } from '../../parts/code.js';
 import { Icon } from '../../parts/icon.js';
+import { OutcomeBadge } from '../../parts/outcome.js';
 import { Facts } from '../../parts/page.js';
 import { Problem } from '../../parts/states.js';
-import { cellLine } from '../../results/cell.js';
-import { duration } from '../../words.js';
+import { cellLine, textLine } from '../../results/cell.js';
+import { useSession } from '../../state/session.js';
+import { duration, timeText } from '../../words.js';
+import { Export } from './export.js';
 
 function Details({ entry }: { entry: TextRecord }): VNode {
-  const { KIND, TEXT = '', ARGUMENTS, MILLISECONDS } = entry;
+  const { KIND, TEXT = '', ARGUMENTS, MILLISECONDS, REASON, TEMPLATE_DIGEST } = entry;
   return (
     <div class="stack">
       {KIND !== 'run' && (
@@ -23,9 +28,14 @@ function Details({ entry }: { entry: TextRecord }): VNode {
           <Code text={TEXT} language="sql" />
         </div>
       )}
+      {/\bhidden_\d/.test(TEXT) && (
+        <small>A name such as hidden_1 stands for one that is not yours, and may be private to another account.</small>
+      )}
       <Facts
         of={{
-          Template: KIND === 'run' && TEXT,
+          Reason: REASON && printableLines(REASON),
+          Template: KIND === 'run' && printableLines(TEXT),
+          Digest: TEMPLATE_DIGEST && <span class="mono">{TEMPLATE_DIGEST}</span>,
           Arguments: ARGUMENTS && <span class="mono">{ARGUMENTS}</span>,
           Collaboration: entry.COLLABORATION,
           Datasets: entry.DATASETS,
@@ -42,23 +52,22 @@ function Details({ entry }: { entry: TextRecord }): VNode {
 
 function EntryRows({ entry }: { entry: TextRecord }): VNode {
   const [isOpen, setIsOpen] = useState(false);
-  const { STARTED_AT = '', ACCOUNT, KIND, TEXT = '', OUTCOME, ROWS } = entry;
+  const { STARTED_AT = '', ACCOUNT, KIND, TEXT = '', OUTCOME = '', ROWS, REASON } = entry;
   return (
     <>
       <tr>
-        <td class="when mono muted">{STARTED_AT.slice(0, 19).replace('T', ' ')}</td>
+        <td class="when mono muted">{timeText(STARTED_AT)}</td>
         <td class="by">{ACCOUNT}</td>
         <td class="asked">
           <button type="button" class="quiet" aria-expanded={isOpen} onClick={() => setIsOpen(!isOpen)}>
             <Icon name="next" />
             {KIND === 'run' && <Badge>Template</Badge>}
-            <span class="clipped mono">{cellLine(TEXT.replace(/\s+/g, ' ').trim()) || '(no text)'}</span>
+            <span class="clipped mono">{textLine(TEXT)}</span>
           </button>
+          {REASON && !isOpen && <small class="reason">{cellLine(REASON)}</small>}
         </td>
         <td>
-          <Badge tone={OUTCOME === 'OK' ? 'good' : OUTCOME === 'UNFINISHED' ? 'wait' : 'bad'}>
-            {OUTCOME === 'OK' ? 'Answered' : OUTCOME === 'UNFINISHED' ? 'Unfinished' : OUTCOME}
-          </Badge>
+          <OutcomeBadge outcome={OUTCOME} />
         </td>
         <td class="number">{ROWS && grouped(Number(ROWS))}</td>
       </tr>
@@ -73,14 +82,15 @@ function EntryRows({ entry }: { entry: TextRecord }): VNode {
   );
 }
 
-export function Entries({ first, older }: { first: AuditPage; older: (before: string) => Promise<AuditPage> }): VNode {
+export function Entries({ first, filter }: { first: AuditPage; filter: AuditFilter }): VNode {
+  const { api } = useSession();
   const [pages, setPages] = useState([first]);
   const [failure, setFailure] = useState<Refusal>();
   const next = pages.at(-1)?.next;
 
   function loadOlder(before: string): void {
     setFailure(undefined);
-    older(before).then(
+    api.audit({ ...filter, before }).then(
       (page) => setPages([...pages, page]),
       (error: unknown) => setFailure(asRefusal(error)),
     );
@@ -88,6 +98,7 @@ export function Entries({ first, older }: { first: AuditPage; older: (before: st
 
   return (
     <section class="card" aria-label="Entries">
+      <Export filter={filter} />
       <table class="entries">
         <thead>
           <tr>

@@ -4,24 +4,21 @@ import type { Table } from '../../../common/table.js';
 import type { Period } from '../../../audit/reader.js';
 import type { Series } from '../../results/chart.js';
 import type { Point } from '../../results/points.js';
+import type { Span } from './choice.js';
 
 const LENGTHS: Record<Period, number> = { minute: 60_000, hour: 3_600_000, day: 86_400_000 };
 
-export const RANGES = {
-  hour: { words: 'Last hour', by: 'minute', periods: 60 },
-  day: { words: 'Last 24 hours', by: 'hour', periods: 24 },
-  week: { words: 'Last 7 days', by: 'day', periods: 7 },
-  month: { words: 'Last 30 days', by: 'day', periods: 30 },
-  year: { words: 'Last 365 days', by: 'day', periods: 365 },
-  all: { words: 'All time', by: 'day', periods: undefined },
-} as const;
-export type Range = keyof typeof RANGES;
+/** Quiet periods past this many are not drawn. */
+const MAX_QUIET = 1000;
 
 export const OUTCOMES: readonly Series[] = [
   { name: 'Answered', colour: 'series-0' },
   { name: 'Refused', colour: 'series-refused' },
+  { name: 'Cancelled', colour: 'series-cancelled' },
   { name: 'Unfinished', colour: 'series-unfinished' },
 ];
+
+const SERIES: Partial<Record<string, number>> = { OK: 0, CANCELLED: 2, UNFINISHED: 3 };
 
 export interface Timeline {
   readonly points: readonly Point[];
@@ -35,28 +32,23 @@ function startOf(moment: number, by: Period): number {
   return moment - (moment % LENGTHS[by]);
 }
 
-/** The range starts with a whole period, so that its first bar is not cut short. */
-export function sinceOf(range: Range, now: number): string | undefined {
-  const { by, periods } = RANGES[range];
-  return periods && new Date(startOf(now, by) - (periods - 1) * LENGTHS[by]).toISOString();
-}
-
-/** One point for every period of the range, the quiet ones too. */
-export function timelineOf({ rows, notices }: Table, range: Range, now: number): Timeline {
-  const { by } = RANGES[range];
+/** One point for every period of the span, the quiet ones too. The first and the last may be parts of one. */
+export function timelineOf({ rows, notices }: Table, { by, from, to }: Span): Timeline {
   const counts = rows.map(([period, outcome, queries, returned]) => ({
     moment: Date.parse(period as string),
-    series: outcome === 'OK' ? 0 : outcome === 'UNFINISHED' ? 2 : 1,
+    series: SERIES[outcome as string] ?? 1,
     queries: Number(queries),
     returned: Number(returned),
   }));
   const tally = (some: typeof counts): number[] =>
     OUTCOMES.map((_, i) => some.reduce((sum, { series, queries }) => sum + (series === i ? queries : 0), 0));
   const byMoment = groupBy(counts, ({ moment }) => moment);
-  const since = sinceOf(range, now);
-  const last = Math.max(startOf(now, by), ...byMoment.keys());
-  const first = Math.min(since ? Date.parse(since) : last, ...byMoment.keys());
-  const length = (last - first) / LENGTHS[by] + 1;
+  const [earliest, latest] = [Math.min(...byMoment.keys()), Math.max(...byMoment.keys())];
+  const isNear = (moment: number | undefined, other: number): moment is number =>
+    moment !== undefined && Math.abs(moment - other) <= MAX_QUIET * LENGTHS[by];
+  const first = isNear(from, earliest) ? Math.min(earliest, startOf(from, by)) : earliest;
+  const last = isNear(to, latest) ? Math.max(latest, startOf(to, by)) : latest;
+  const length = counts.length > 0 ? (last - first) / LENGTHS[by] + 1 : 0;
   const points = Array.from({ length }, (_, i): Point => {
     const moment = first + i * LENGTHS[by];
     const values = tally(byMoment.get(moment) ?? []);

@@ -7,15 +7,22 @@ import { useSession } from '../../state/session.js';
 import { PHASES } from '../../words.js';
 import { layoutOf, type Box, type Edge } from './layout.js';
 
-const STATES: Record<LinkState | 'hidden', [Tone, string]> = {
+const STATES: Record<LinkState | 'partial' | 'hidden', [Tone, string]> = {
   linked: ['good', 'Linked'],
+  partial: ['wait', 'Partly linked'],
   waiting: ['wait', 'Waiting'],
   unavailable: ['bad', 'Unavailable'],
   hidden: ['plain', 'Not shown'],
 };
 
+function stateOf({ state, partial, datasets, unavailable }: LinkOverview): [Tone, string] {
+  if (!partial) return STATES[state ?? 'hidden'];
+  const isAllDown = datasets.length > 0 && datasets.every(({ alias }) => unavailable.includes(alias));
+  return STATES[isAllDown ? 'unavailable' : 'partial'];
+}
+
 function State({ link }: { link: LinkOverview }): VNode {
-  const [tone, words] = STATES[link.state ?? 'hidden'];
+  const [tone, words] = stateOf(link);
   return <Badge tone={tone}>{words}</Badge>;
 }
 
@@ -67,7 +74,7 @@ function Edges({ edges, height }: { edges: readonly (Edge & { link?: LinkOvervie
     <svg viewBox={`0 0 100 ${height}`} preserveAspectRatio="none">
       {edges.map(({ from, to, link }) => (
         <path
-          class={link && STATES[link.state ?? 'hidden'][0]}
+          class={link && stateOf(link)[0]}
           d={link ? `M0 ${from}H52C78 ${from} 74 ${to} 100 ${to}` : `M0 ${from}C50 ${from} 50 ${to} 100 ${to}`}
         />
       ))}

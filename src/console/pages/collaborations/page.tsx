@@ -3,6 +3,7 @@ import type { Overview } from '../../../catalog/listings/overview.js';
 import { Page } from '../../parts/page.js';
 import { PhaseBadge, MemberStatus } from '../../parts/member-status.js';
 import { Empty } from '../../parts/states.js';
+import { UnavailableDatasets } from '../../parts/unavailable.js';
 import { keyOf, linkTo } from '../../state/route.js';
 import { useSession } from '../../state/session.js';
 import { stepsFor } from '../../words.js';
@@ -41,6 +42,7 @@ function Collaboration({ overview }: { overview: Overview }): VNode {
           )}
         </div>
       </header>
+      <UnavailableDatasets overview={overview} />
       {links.length > 0 ? <Diagram overview={overview} /> : <Empty icon="datasets" title="No dataset is listed yet" />}
       <MemberStatus overview={overview} />
     </section>

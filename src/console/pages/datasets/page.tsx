@@ -2,11 +2,13 @@ import type { VNode } from 'preact';
 import type { ColumnCategory } from '../../../catalog/dataset.js';
 import type { DatasetListing } from '../../../catalog/listings/datasets.js';
 import type { Overview } from '../../../catalog/listings/overview.js';
+import { sameName } from '../../../common/names.js';
 import { Badge, Note } from '../../parts/badge.js';
 import { Copyable } from '../../parts/copy.js';
 import { Facts, Page } from '../../parts/page.js';
 import { FreeformPolicies, Policies, TEMPLATE_TERMS } from '../../parts/policies.js';
 import { Empty, Loaded } from '../../parts/states.js';
+import { UnavailableDatasets } from '../../parts/unavailable.js';
 import { linkTo } from '../../state/route.js';
 import { useSession } from '../../state/session.js';
 import { useDatasets } from '../../state/use-datasets.js';
@@ -58,9 +60,12 @@ function Columns({ dataset: { alias, columns, freeform } }: { dataset: DatasetLi
   );
 }
 
-function Dataset({ dataset }: { dataset: DatasetListing }): VNode {
+function Dataset({ dataset, overview }: { dataset: DatasetListing; overview: Overview }): VNode {
   const { alias, provider, offering, local, runners, freeform, source, templateView, columns } = dataset;
   const isOwn = provider === useSession().account;
+  const link = overview.links.find(
+    (one) => one.provider === provider && sameName(one.offering, offering) && one.description,
+  );
   const origin = local
     ? 'Local, and hidden from all others'
     : isOwn
@@ -86,6 +91,7 @@ function Dataset({ dataset }: { dataset: DatasetListing }): VNode {
       <div class="padded">
         <Facts
           of={{
+            About: link?.description,
             'Every use': source?.length ? <Policies lines={source} /> : null,
             'Free-form SQL': <FreeformPolicies lines={freeform?.policies.summary ?? null} />,
             Templates: !local && (freeform ? TEMPLATE_TERMS : 'Whatever an approved template selects'),
@@ -102,10 +108,11 @@ function Dataset({ dataset }: { dataset: DatasetListing }): VNode {
 export function DatasetsPage({ overview }: { overview: Overview }): VNode {
   return (
     <Page title="Datasets" lead={`What you can read in ${overview.localName}, and what you share there.`}>
+      <UnavailableDatasets overview={overview} />
       <Loaded load={useDatasets(overview)} what="the datasets">
         {(datasets) =>
           datasets.length > 0 ? (
-            datasets.map((dataset) => <Dataset dataset={dataset} />)
+            datasets.map((dataset) => <Dataset dataset={dataset} overview={overview} />)
           ) : (
             <div class="card">
               <Empty icon="datasets" title="No dataset is linked">

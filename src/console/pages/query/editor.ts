@@ -2,13 +2,14 @@ import {
   acceptCompletion,
   autocompletion,
   closeCompletion,
+  completionKeymap,
   ifNotIn,
   type CompletionSource,
 } from '@codemirror/autocomplete';
-import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
+import { defaultKeymap, history, historyKeymap, isolateHistory } from '@codemirror/commands';
 import { keywordCompletionSource } from '@codemirror/lang-sql';
 import { bracketMatching, syntaxHighlighting } from '@codemirror/language';
-import { StateEffect, StateField } from '@codemirror/state';
+import { Prec, StateEffect, StateField } from '@codemirror/state';
 import {
   Decoration,
   drawSelection,
@@ -21,11 +22,13 @@ import {
 } from '@codemirror/view';
 import { dialect, highlighter } from '../../parts/sql-language.js';
 import { complete } from './completion.js';
+import { separators } from './insertion.js';
 import type { View } from './views.js';
 
 export interface EditorHost {
   views(): readonly View[];
   onChange(sql: string): void;
+  onSelect(hasSelection: boolean): void;
   onRun(): void;
 }
 
@@ -48,7 +51,7 @@ const typingOver = EditorView.domEventHandlers({
   },
 });
 
-/** Nothing is offered once the user has left the editor, nor for a new name, where Enter would replace it. */
+/** Nothing is offered once the user has left the editor, nor for a new name. */
 function whereWanted(source: CompletionSource): CompletionSource {
   return (context) => {
     const isNaming = !context.explicit && context.matchBefore(/\bas\s+\w*/i) !== null;
@@ -75,15 +78,20 @@ export class Editor {
       EditorView.cspNonce.of(document.querySelector<HTMLElement>('meta[name=style-nonce]')?.nonce ?? ''),
       EditorView.contentAttributes.of({ 'aria-label': 'SQL', tabindex: '0' }),
       EditorView.lineWrapping,
-      EditorView.updateListener.of(({ docChanged }) => docChanged && host.onChange(this.sql)),
+      EditorView.updateListener.of(({ docChanged, selectionSet }) => {
+        if (docChanged) host.onChange(this.sql);
+        if (docChanged || selectionSet) host.onSelect(this.selected.trim() !== '');
+      }),
       [lineNumbers(), history(), drawSelection(), highlightSpecialChars(), bracketMatching(), placeholder('SELECT …')],
       [dialect.language, syntaxHighlighting(highlighter), refused, typingOver],
       autocompletion({
         override: [names, keywordCompletionSource(dialect, true)].map(whereWanted),
+        defaultKeymap: false,
         icons: false,
         maxRenderedOptions: 8,
       }),
-      // Tab takes a completion, and otherwise leaves the editor.
+      // Enter always starts a line. Tab takes a completion, and otherwise leaves the editor.
+      Prec.highest(keymap.of(completionKeymap.filter(({ key }) => key !== 'Enter'))),
       keymap.of([
         { key: 'Mod-Enter', run: (view) => (closeCompletion(view), host.onRun(), true) },
         { key: 'Tab', run: acceptCompletion },
@@ -99,12 +107,39 @@ export class Editor {
     return this.view.state.doc.toString();
   }
 
-  insert(text: string): void {
+  /** What is to run: the selection, or else all. `from` is its place in the whole. */
+  get chosen(): { sql: string; from: number } {
+    const { selected } = this;
+    return selected.trim() === ''
+      ? { sql: this.sql, from: 0 }
+      : { sql: selected, from: this.view.state.selection.main.from };
+  }
+
+  private get selected(): string {
+    const { from, to } = this.view.state.selection.main;
+    return this.view.state.sliceDoc(from, to);
+  }
+
+  /** Writes a name in place of the selection, or after the word that the cursor is in. */
+  insert(name: string): void {
     const { state } = this.view;
-    const { from } = state.selection.main;
-    const gap = /[\w"]/.test(state.sliceDoc(Math.max(0, from - 1), from)) ? ' ' : '';
-    this.view.dispatch(state.replaceSelection(gap + text), { scrollIntoView: true });
+    const { main } = state.selection;
+    const word = main.empty ? state.wordAt(main.from) : null;
+    const { from, to } = word && word.from < main.from ? { from: word.to, to: word.to } : main;
+    const before = state.sliceDoc(0, from);
+    const [lead, trail] = separators(before, state.sliceDoc(to));
+    // A comma goes straight after the item that it ends.
+    const start = lead.startsWith(',') ? before.replace(/(?<=\S) +$/, '').length : from;
+    const selection = { anchor: start + lead.length + name.length };
+    this.view.dispatch({ changes: { from: start, to, insert: lead + name + trail }, selection, scrollIntoView: true });
     this.view.focus();
+  }
+
+  /** One undo brings back what was there. */
+  replace(sql: string): void {
+    const changes = { from: 0, to: this.view.state.doc.length, insert: sql };
+    this.view.dispatch({ changes, annotations: isolateHistory.of('full') });
+    this.goTo(Infinity);
   }
 
   /** Marks the place of a refusal. Without one, it takes the mark away. */

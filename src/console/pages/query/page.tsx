@@ -3,6 +3,7 @@ import { useRef } from 'preact/hooks';
 import type { Overview } from '../../../catalog/listings/overview.js';
 import { Page } from '../../parts/page.js';
 import { Empty, Loaded } from '../../parts/states.js';
+import { UnavailableDatasets } from '../../parts/unavailable.js';
 import { linkTo } from '../../state/route.js';
 import { useSession } from '../../state/session.js';
 import { useDatasets } from '../../state/use-datasets.js';
@@ -43,6 +44,7 @@ export function QueryPage({ overview }: { overview: Overview }): VNode {
   if (now && (views.current || now.length > 0)) views.current = now;
   return (
     <Page title="Query" lead={`Free-form SQL in ${overview.localName}, under each provider’s policies.`}>
+      <UnavailableDatasets overview={overview} />
       {views.current ? (
         <Workbench overview={overview} views={views.current} />
       ) : (

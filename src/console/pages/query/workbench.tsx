@@ -1,29 +1,52 @@
 import type { VNode } from 'preact';
-import { useLayoutEffect, useRef } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Overview } from '../../../catalog/listings/overview.js';
+import { Refusal, type Position } from '../../../common/refusal.js';
 import { Icon } from '../../parts/icon.js';
 import { Empty } from '../../parts/states.js';
 import { CancelButton, Result } from '../../results/result.js';
 import { keyOf } from '../../state/route.js';
 import { useSession } from '../../state/session.js';
 import { recall, remember } from '../../state/storage.js';
-import { useRun } from '../../state/use-run.js';
+import { useRun, type Run } from '../../state/use-run.js';
 import { Editor } from './editor.js';
+import { Explanation } from './explanation.js';
+import { History } from './history.js';
 import { ViewList } from './view-list.js';
 import { exampleFor, type View } from './views.js';
 
 const RUN_KEYS = /Mac|iP/.test(navigator.userAgent) ? '⌘ Enter' : 'Ctrl Enter';
 
+interface Asked {
+  readonly route: 'query' | 'explain';
+  /** All that the editor held. */
+  readonly text: string;
+  /** Where in it the part that was sent starts. */
+  readonly from: number;
+}
+
+/** A refusal's place in the editor. The server counts from the start of what it was sent. */
+function placeOf({ state, asked }: Run<Asked>): Position | undefined {
+  if (state.phase !== 'refused' || !state.refusal.position || !asked) return undefined;
+  const { code, message, hint, position } = state.refusal;
+  return new Refusal(code, message, hint, asked.from + position.offset).locate(asked.text).position;
+}
+
 export function Workbench({ overview, views }: { overview: Overview; views: readonly View[] }): VNode {
   const { api } = useSession();
-  const run = useRun();
+  const key = `query.${keyOf(overview)}`;
+  const run = useRun<Asked>(key);
   const holder = useRef<HTMLDivElement>(null);
   const editor = useRef<Editor>(null);
-  const sent = useRef('');
+  const [hasSelection, setHasSelection] = useState(false);
+  const [showsHistory, setShowsHistory] = useState(false);
 
-  function submit(route: 'query' | 'explain'): void {
-    const sql = (sent.current = editor.current?.sql ?? '');
-    run.start((progress) => api.sql(route, overview.localName, sql, progress));
+  function submit(route: Asked['route']): void {
+    if (!editor.current) return;
+    const { sql, from } = editor.current.chosen;
+    run.start({ route, text: editor.current.sql, from }, (progress) =>
+      api.sql(route, overview.localName, sql, progress),
+    );
   }
 
   // The editor outlives each rendering, and so asks for the latest of these.
@@ -35,13 +58,17 @@ export function Workbench({ overview, views }: { overview: Overview; views: read
     editor.current = new Editor(holder.current, recall(draft) ?? exampleFor(views), {
       views: () => latest.current.views,
       onChange: (sql) => remember(draft, sql),
+      onSelect: setHasSelection,
       onRun: () => latest.current.submit('query'),
     });
     return () => editor.current?.destroy();
   }, []);
 
-  const place = run.state.phase === 'refused' ? run.state.refusal.position : undefined;
-  useLayoutEffect(() => editor.current?.mark(editor.current.sql === sent.current ? place?.offset : undefined), [place]);
+  const place = placeOf(run);
+  useLayoutEffect(
+    () => editor.current?.mark(editor.current.sql === run.asked?.text ? place?.offset : undefined),
+    [run.state],
+  );
 
   return (
     <>
@@ -51,22 +78,37 @@ export function Workbench({ overview, views }: { overview: Overview; views: read
           <div class="row toolbar">
             <button type="button" class="primary" onClick={() => submit('query')}>
               <Icon name="play" />
-              Run
+              {hasSelection ? 'Run selection' : 'Run'}
             </button>
             <button type="button" title="Which datasets and policies the query meets" onClick={() => submit('explain')}>
               Explain
             </button>
+            <button type="button" aria-expanded={showsHistory} onClick={() => setShowsHistory(!showsHistory)}>
+              History
+            </button>
             <CancelButton run={run} />
             <span class="muted keys">
-              <kbd>{RUN_KEYS}</kbd> runs <kbd>Ctrl Space</kbd> completes
+              <kbd>{RUN_KEYS}</kbd> runs <kbd>Tab</kbd> completes
             </span>
           </div>
         </div>
         <ViewList views={views} onPick={(sql) => editor.current?.insert(sql)} />
       </div>
+      {showsHistory && (
+        <History
+          overview={overview}
+          version={run.state.phase}
+          onPick={(sql) => {
+            editor.current?.replace(sql);
+            setShowsHistory(false);
+          }}
+        />
+      )}
       <Result
         state={run.state}
         name={overview.localName}
+        keptAs={key}
+        show={run.asked?.route === 'explain' ? (table) => <Explanation table={table} /> : undefined}
         idle={
           <Empty icon="query" title="The result appears here">
             Each query is logged, and the providers whose data it names can read the entry.

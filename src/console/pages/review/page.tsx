@@ -12,7 +12,6 @@ import { useSession } from '../../state/session.js';
 import { useLoad } from '../../state/use-load.js';
 import { allOf, stepsFor } from '../../words.js';
 import { Membership } from './membership.js';
-import { Stalled } from './stalled.js';
 import { isAsked, RunnerTerms } from './terms.js';
 
 function asksOf({ account, collaboration, membership, runners }: Review): string[] {
@@ -92,7 +91,6 @@ export function ReviewPage({ overview }: { overview: Overview }): VNode {
           {counted(stepsFor(account, one), 'step')} for you to take.
         </Note>
       ))}
-      <Stalled />
       <Loaded load={load} what="the terms">
         {(review) => <Terms review={review} overview={overview} />}
       </Loaded>

@@ -59,7 +59,7 @@ function Offering({ id, provider, answer, datasets }: OfferingReview): VNode {
       {datasets.length === 0 && (
         <p class="muted">
           {answer === 'missing'
-            ? 'Commit a valid DataOffering with this id, and its terms appear here.'
+            ? 'No valid DataOffering of yours has this id. A share that it already has is kept, and it gets no new one.'
             : 'Only its provider sees its terms, and the runner once it is shared.'}
         </p>
       )}

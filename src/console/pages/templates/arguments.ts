@@ -1,4 +1,5 @@
 import { isLosslessNumber, parse, stringify } from 'lossless-json';
+import type { DatasetListing } from '../../../catalog/listings/datasets.js';
 import type { TemplateSpec } from '../../../resources/template.js';
 
 export type Parameter = NonNullable<TemplateSpec['parameters']>[number];
@@ -9,7 +10,8 @@ export type ViewList = 'source_table' | 'my_table';
 /** A form's fields, as typed. */
 export interface Entries {
   readonly views: Readonly<Record<ViewList, readonly string[]>>;
-  readonly values: ReadonlyMap<string, string>;
+  /** Pairs of a parameter's name and its text, which JSON can keep. */
+  readonly values: readonly (readonly [string, string])[];
   /** A JSON object, for variables that the template uses without declaring them. */
   readonly others: string;
 }
@@ -39,6 +41,47 @@ export function slotsOf({ template }: TemplateSpec, list: ViewList): number {
     MAX_SLOTS,
     uses.reduce((most, [, index = '0']) => Math.max(most, Number(index) + 1), 0),
   );
+}
+
+/** What the text renders whatever the arguments: no comment, no branch or loop, and no expression that chooses. */
+function certainText({ template }: TemplateSpec): string {
+  let depth = 0;
+  const tags = template.match(/\{#[^]*?#\}|\{%[^]*?%\}|\{\{[^]*?\}\}/g) ?? [];
+  const certain = tags.filter((tag) => {
+    if (/^\{%[-+]?\s*(if|for|macro|raw)\b/.test(tag)) depth++;
+    else if (/^\{%[-+]?\s*end(if|for|macro|raw)\b/.test(tag)) depth--;
+    return depth === 0 && tag.startsWith('{{') && !/\b(if|or|and|default|d|defined)\b/.test(tag);
+  });
+  return certain.join();
+}
+
+/** How many views of a list every run needs. */
+export function neededSlotsOf(spec: TemplateSpec, list: ViewList): number {
+  const numbered = [...certainText(spec).matchAll(new RegExp(String.raw`\b${list}s?\s*\[\s*(\d+)\s*\]`, 'g'))];
+  const isDeclared = spec.parameters?.some((one) => [list, `${list}s`].includes(one.name) && isNeeded(one));
+  return Math.min(MAX_SLOTS, Math.max(isDeclared ? 1 : 0, ...numbered.map(([, index]) => Number(index) + 1)));
+}
+
+export function isJoinKey({ category }: DatasetListing['columns'][number]): boolean {
+  return category === 'join_standard' || category === 'join_custom';
+}
+
+/** The columns to offer for a parameter that names one, as its name or the template's use of it shows. */
+export function columnsFor(
+  { name, type }: Parameter,
+  { template }: TemplateSpec,
+  views: readonly DatasetListing[],
+): string[] {
+  const uses = (template.match(/\{\{[^]*?\}\}/g) ?? []).filter((tag) =>
+    tag.match(/\w+/g)?.some((word) => word === name),
+  );
+  const passes = (filter: string): boolean => uses.some((tag) => new RegExp(String.raw`\|\s*${filter}\b`).test(tag));
+  const [asKey, asOther] = [passes('join_policy'), passes('column_policy')];
+  const namesOne =
+    /col(umn)?s?($|_)|dimension/i.test(name) || ((asKey || asOther) && !/where|clause|filter/i.test(name));
+  if (!namesOne || (type ?? 'string') !== 'string') return [];
+  const columns = views.flatMap((view) => view.columns).filter((one) => asKey === asOther || isJoinKey(one) === asKey);
+  return [...new Set(columns.map((column) => column.name))];
 }
 
 function jsonIn(text: string): unknown {
@@ -87,7 +130,10 @@ export function isNeeded(parameter: Parameter): boolean {
   return parameter.required === true && (parameter.default ?? null) === null;
 }
 
-function viewsIn(list: ViewList, { views }: Entries): readonly string[] {
+function viewsIn(list: ViewList, spec: TemplateSpec, { views }: Entries): readonly string[] {
+  for (let i = 0; i < neededSlotsOf(spec, list); i++) {
+    if (!views[list][i]) throw new FieldError(`${list}[${i}]`, 'The template needs a view here.');
+  }
   const chosen = views[list].slice(0, views[list].findLastIndex(Boolean) + 1);
   const gap = chosen.indexOf('');
   if (gap >= 0) throw new FieldError(`${list}[${gap}]`, 'Choose a view here, or none further down.');
@@ -96,9 +142,10 @@ function viewsIn(list: ViewList, { views }: Entries): readonly string[] {
 
 /** The analysis spec that a form stands for, as JSON. An empty field is left out, so that its default holds. */
 export function analysisOf(id: string, spec: TemplateSpec, entries: Entries): string {
-  const [shared, own] = [viewsIn('source_table', entries), viewsIn('my_table', entries)];
+  const [shared, own] = [viewsIn('source_table', spec, entries), viewsIn('my_table', spec, entries)];
+  const values = new Map(entries.values);
   const given = parametersOf(spec).flatMap((parameter): [string, unknown][] => {
-    const text = entries.values.get(parameter.name) ?? '';
+    const text = values.get(parameter.name) ?? '';
     if (text.trim() !== '') return [[parameter.name, valueOf(parameter, text)]];
     if (isNeeded(parameter)) throw new FieldError(parameter.name, 'The template needs this.');
     return [];

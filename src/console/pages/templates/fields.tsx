@@ -7,6 +7,8 @@ interface Props {
   readonly value: string;
   /** With these it is a choice, and may be left empty. */
   readonly choices?: readonly string[];
+  /** Offered while the user types. */
+  readonly suggestions?: readonly string[];
   readonly fault: FieldError | undefined;
   readonly onInput: (value: string) => void;
 }
@@ -20,7 +22,7 @@ const KINDS: Record<NonNullable<Parameter['type']>, string> = {
   object: 'JSON object',
 };
 
-export function Field({ parameter, value, choices, fault, onInput }: Props): VNode {
+export function Field({ parameter, value, choices, suggestions = [], fault, onInput }: Props): VNode {
   const { name, type, description, default: fallback } = parameter;
   const id = useId();
   const isWrong = fault?.field === name;
@@ -46,7 +48,8 @@ export function Field({ parameter, value, choices, fault, onInput }: Props): VNo
       </div>
       {options ? (
         <select {...control}>
-          <option value="">{usual || 'None'}</option>
+          <option value="">{usual || (control.required ? 'Choose…' : 'None')}</option>
+          {value !== '' && !options.includes(value) && <option value={value}>{value} (not linked now)</option>}
           {options.map((option) => (
             <option key={option}>{option}</option>
           ))}
@@ -54,7 +57,14 @@ export function Field({ parameter, value, choices, fault, onInput }: Props): VNo
       ) : type === 'array' || type === 'object' ? (
         <textarea {...typed} rows={2} />
       ) : (
-        <input {...typed} />
+        <input {...typed} list={suggestions.length > 0 ? `${id}-list` : undefined} />
+      )}
+      {suggestions.length > 0 && (
+        <datalist id={`${id}-list`}>
+          {suggestions.map((suggestion) => (
+            <option key={suggestion} value={suggestion} />
+          ))}
+        </datalist>
       )}
       <small id={`${id}-help`}>
         {isWrong && <strong class="wrong">{fault.message} </strong>}

@@ -3,10 +3,25 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import type { Overview, TemplateOverview } from '../../../catalog/listings/overview.js';
 import { Icon } from '../../parts/icon.js';
 import { CancelButton, Result } from '../../results/result.js';
+import { keyOf } from '../../state/route.js';
 import { useSession } from '../../state/session.js';
-import { useRun } from '../../state/use-run.js';
-import { analysisOf, FieldError, OTHERS, parametersOf, slotsOf, type Entries, type ViewList } from './arguments.js';
+import { useDatasets } from '../../state/use-datasets.js';
+import { useKept } from '../../state/use-kept.js';
+import { IDLE, useRun, type RunState } from '../../state/use-run.js';
+import {
+  analysisOf,
+  columnsFor,
+  FieldError,
+  neededSlotsOf,
+  OTHERS,
+  parametersOf,
+  slotsOf,
+  type Entries,
+  type ViewList,
+} from './arguments.js';
+import { ChosenColumns } from './columns.js';
 import { Field } from './fields.js';
+import { blamedField, inFormsWords } from './refusals.js';
 
 const LISTS: Record<ViewList, string> = { source_table: 'shared view', my_table: 'view of your own' };
 const OTHERS_FIELD = {
@@ -25,50 +40,77 @@ function choicesOf({ links }: Overview, account: string): Record<ViewList, strin
   };
 }
 
+/** What a run has to say, in the form's words. An answer to other inputs says nothing. */
+function shownState(state: RunState, isCurrent: boolean): RunState {
+  if (state.phase !== 'running' && !isCurrent) return IDLE;
+  return state.phase === 'refused' ? { ...state, refusal: inFormsWords(state.refusal) } : state;
+}
+
 export function TemplateForm({ overview, template }: { overview: Overview; template: TemplateOverview }): VNode {
   const { api, account } = useSession();
-  const { id, spec } = template;
-  const run = useRun();
+  const { id, digest, spec } = template;
+  const key = `template.${keyOf(overview)}.${id}`;
+  const run = useRun<string>(key);
+  const datasets = useDatasets(overview).value ?? [];
   const choices = choicesOf(overview, account);
-  const [entries, setEntries] = useState<Entries>(() => {
-    // Only where there is no choice is a view chosen for the user.
-    const slots = (list: ViewList): string[] =>
-      Array.from({ length: slotsOf(spec, list) }, (_, i) => (choices[list].length === 1 && choices[list][i]) || '');
-    return {
-      views: { source_table: slots('source_table'), my_table: slots('my_table') },
-      values: new Map(),
-      others: '',
-    };
-  });
-  const [fault, setFault] = useState<FieldError>();
+  const [kept, setKept] = useKept<Entries>(key, () => ({
+    views: { source_table: [], my_table: [] },
+    values: [],
+    others: '',
+  }));
+  // Only where there is no choice is a view chosen for the user.
+  const slots = (list: ViewList): string[] =>
+    Array.from(
+      { length: Math.max(slotsOf(spec, list), kept.views[list].length) },
+      (_, i) => kept.views[list][i] ?? ((choices[list].length === 1 && choices[list][i]) || ''),
+    );
+  const entries = { ...kept, views: { source_table: slots('source_table'), my_table: slots('my_table') } };
+  const values = new Map(entries.values);
+  const viewFields = Object.entries(entries.views).flatMap(([list, views]) =>
+    views.map((view, i) => [`${list}[${i}]`, view] as const),
+  );
+  const chosen = new Map(
+    viewFields.flatMap(([field, view]) =>
+      datasets.filter(({ templateView }) => templateView === view).map((dataset) => [field, dataset] as const),
+    ),
+  );
+
+  const inputs = JSON.stringify([digest, entries]);
+  const state = shownState(run.state, run.asked === inputs);
+  const [unsent, setUnsent] = useState<FieldError>();
+  const fields = new Map([
+    ...viewFields,
+    ...parametersOf(spec).map(({ name }) => [name, values.get(name) ?? ''] as const),
+  ]);
+  const fault = unsent ?? (state.phase === 'refused' ? blamedField(state.refusal, fields) : undefined);
   const form = useRef<HTMLFormElement>(null);
-  const answer = useRef<HTMLDivElement>(null);
   useEffect(() => {
-    const wrong = form.current?.querySelector<HTMLElement>('[aria-invalid=true]');
+    const wrong = unsent && form.current?.querySelector<HTMLElement>('[aria-invalid=true]');
     wrong?.closest('details')?.setAttribute('open', '');
     wrong?.focus();
-  }, [fault]);
-  useEffect(() => {
-    if (run.state.phase !== 'idle') answer.current?.scrollIntoView({ block: 'nearest' });
-  }, [run.state.phase]);
+  }, [unsent]);
 
-  const change = (some: Partial<Entries>): void => setEntries((now) => ({ ...now, ...some }));
+  function change(edit: (now: Entries) => Partial<Entries>): void {
+    setUnsent(undefined);
+    setKept((now) => ({ ...now, ...edit(now) }));
+  }
   const setViews = (list: ViewList, views: readonly string[]): void =>
-    change({ views: { ...entries.views, [list]: views } });
+    change((now) => ({ views: { ...now.views, [list]: views } }));
 
   function onSubmit(event: Event): void {
     event.preventDefault();
     try {
       const analysis = analysisOf(id, spec, entries);
-      setFault(undefined);
-      run.start((progress) => api.run(overview.localName, analysis, progress));
+      run.start(inputs, (progress) => api.run(overview.localName, analysis, progress));
     } catch (error) {
       if (!(error instanceof FieldError)) throw error;
-      setFault(error);
+      setUnsent(error);
     }
   }
 
-  const lists = (Object.keys(LISTS) as ViewList[]).filter((list) => choices[list].length > 0);
+  const lists = (Object.keys(LISTS) as ViewList[]).filter(
+    (list) => choices[list].length > 0 || neededSlotsOf(spec, list) > 0 || entries.views[list].some(Boolean),
+  );
   return (
     <>
       <form class="card" ref={form} noValidate onSubmit={onSubmit}>
@@ -81,20 +123,22 @@ export function TemplateForm({ overview, template }: { overview: Overview; templ
               entries.views[list].map((view, i) => (
                 <Field
                   key={list + i}
-                  parameter={{ name: `${list}[${i}]` }}
+                  parameter={{ name: `${list}[${i}]`, required: i < neededSlotsOf(spec, list) }}
                   {...{ value: view, choices: choices[list], fault }}
-                  onInput={(chosen) => setViews(list, entries.views[list].with(i, chosen))}
+                  onInput={(next) => setViews(list, entries.views[list].with(i, next))}
                 />
               )),
             )}
             {parametersOf(spec).map((parameter) => (
               <Field
                 key={parameter.name}
-                {...{ parameter, value: entries.values.get(parameter.name) ?? '', fault }}
-                onInput={(value) => change({ values: new Map(entries.values).set(parameter.name, value) })}
+                {...{ parameter, value: values.get(parameter.name) ?? '', fault }}
+                suggestions={columnsFor(parameter, spec, [...chosen.values()])}
+                onInput={(value) => change((now) => ({ values: [...new Map(now.values).set(parameter.name, value)] }))}
               />
             ))}
           </div>
+          <ChosenColumns chosen={chosen} />
           <details>
             <summary>More views and arguments</summary>
             <div class="stack">
@@ -115,7 +159,7 @@ export function TemplateForm({ overview, template }: { overview: Overview; templ
                 parameter={OTHERS_FIELD}
                 value={entries.others}
                 fault={fault}
-                onInput={(others) => change({ others })}
+                onInput={(others) => change(() => ({ others }))}
               />
             </div>
           </details>
@@ -128,9 +172,7 @@ export function TemplateForm({ overview, template }: { overview: Overview; templ
           <CancelButton run={run} />
         </div>
       </form>
-      <div ref={answer} class="answer" hidden={run.state.phase === 'idle'}>
-        <Result state={run.state} name={id} />
-      </div>
+      <Result state={state} name={id} keptAs={key} />
     </>
   );
 }

@@ -6,6 +6,7 @@ import { Copyable, CopyButton } from '../../parts/copy.js';
 import { Facts, Page } from '../../parts/page.js';
 import { Empty } from '../../parts/states.js';
 import { inputFacts } from '../../parts/template-facts.js';
+import { UnavailableDatasets } from '../../parts/unavailable.js';
 import { keyOf, linkTo } from '../../state/route.js';
 import { useSession } from '../../state/session.js';
 import { TemplateForm } from './form.js';
@@ -82,6 +83,7 @@ export function TemplatesPage({ overview, chosen }: { overview: Overview; chosen
       title="Templates"
       lead={`The analyses that ${localName} lists. Each runs on the data of the providers that approve it.`}
     >
+      <UnavailableDatasets overview={overview} />
       {templates.length === 0 ? (
         <div class="card">
           <Empty icon="templates" title="No templates">
@@ -92,7 +94,7 @@ export function TemplatesPage({ overview, chosen }: { overview: Overview; chosen
         <div class="master">
           <nav aria-label="Templates">
             {templates.map(({ id, author, runners }) => (
-              <a key={id} href={linkTo('templates', overview, id)} aria-current={id === template?.id}>
+              <a key={id} href={linkTo('templates', overview, { template: id })} aria-current={id === template?.id}>
                 <strong>{id}</strong>
                 <small>by {author}</small>
                 {runners.some(({ waitingFor }) => waitingFor.length > 0) && (
@@ -102,7 +104,7 @@ export function TemplatesPage({ overview, chosen }: { overview: Overview; chosen
             ))}
           </nav>
           {template ? (
-            <Template key={`${keyOf(overview)} ${template.digest}`} overview={overview} template={template} />
+            <Template key={`${keyOf(overview)} ${template.id}`} overview={overview} template={template} />
           ) : (
             <div class="card">
               <Empty icon="templates" title="That template is not listed">

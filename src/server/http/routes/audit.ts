@@ -18,7 +18,7 @@ const filters = {
   ...ownerField,
   ...formatFields,
 };
-const outcome = Type.Optional(text('OK, REFUSED, UNFINISHED or an error code.'));
+const outcome = Type.Optional(text('OK, REFUSED, CANCELLED, UNFINISHED or an error code.'));
 const paging = {
   limit: Type.Optional(Type.Integer({ minimum: 1, maximum: PAGE.most, default: PAGE.usual })),
   before: Type.Optional(text('The `next` of the page before.')),

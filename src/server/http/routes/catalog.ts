@@ -1,8 +1,10 @@
 import { Type } from '@sinclair/typebox';
 import { datasetListings } from '../../../catalog/listings/datasets.js';
-import { overviews } from '../../../catalog/listings/overview.js';
+import { endedCollaborations, overviews } from '../../../catalog/listings/overview.js';
 import { viewPolicies } from '../../../catalog/listings/view-policies.js';
 import { memberStatusesOf, type Viewer } from '../../../catalog/listings/visible.js';
+import { problemsOf } from '../../../catalog/problems.js';
+import { removedByAccepting } from '../../../catalog/review/acceptance.js';
 import { review, type Review } from '../../../catalog/review/review.js';
 import { keyBy } from '../../../common/collections.js';
 import { assertDefined } from '../../../common/errors.js';
@@ -10,7 +12,7 @@ import { fold } from '../../../common/names.js';
 import { acceptingFields, membershipText } from '../../../origins/new-membership.js';
 import type { ServerContext } from '../../context.js';
 import { exchangeOf, viewerOf, type App } from '../exchange.js';
-import { answers, closed, collaborationField, named, orNull, ownerField, revision, text } from '../schemas.js';
+import { answers, closed, collaborationField, named, orNull, ownerField, revision, text, texts } from '../schemas.js';
 import * as shape from './shapes.js';
 
 const me = closed({
@@ -23,7 +25,16 @@ const current = closed({
   revision,
   serial: Type.Integer({ description: 'It grows with every change, of status too.' }),
 });
-const membership = closed({ yaml: text('The resource to commit.'), terms: shape.terms });
+const membership = closed({
+  yaml: text('The resource to commit.'),
+  terms: shape.terms,
+  removes: texts('What the Membership in force has, and this one does not.'),
+});
+const problems = closed({
+  problems: Type.Array(shape.problem),
+  staleSince: orNull(text('Since when no change can be applied, for a cause that the operator must mend.')),
+  revision,
+});
 
 /** The catalog in structured form, for a program that draws it. */
 export function catalogRoutes(app: App, { state, analyses, withSlot, limits }: ServerContext): void {
@@ -100,13 +111,25 @@ export function catalogRoutes(app: App, { state, analyses, withSlot, limits }: S
     ...answers(
       'getOverview',
       "Each collaboration's members, links, templates and waits",
-      closed({ collaborations: Type.Array(shape.overview), revision }),
+      closed({ collaborations: Type.Array(shape.overview), ended: Type.Array(shape.ended), revision }),
     ),
     querystring: closed({ ...collaborationField, ...ownerField }),
   };
   app.get('/overview', { schema: overview }, async (request) => {
     const now = await state();
-    return { collaborations: overviews(now, viewerOf(request, request.query)), revision: now.revision };
+    const viewer = viewerOf(request, request.query);
+    return {
+      collaborations: overviews(now, viewer),
+      ended: endedCollaborations(now, viewer.account),
+      revision: now.revision,
+    };
+  });
+
+  const mending = answers('listProblems', "What is wrong in this account's own files and resources", problems);
+  app.get('/problems', { schema: mending }, async (request) => {
+    const now = await state();
+    const { account } = exchangeOf(request).caller;
+    return { problems: [...problemsOf(now, account)], staleSince: now.stale?.since ?? null, revision: now.revision };
   });
 
   /** With an owner, the name is the owner's own for it, as in `anteroom review`. */
@@ -141,6 +164,7 @@ export function catalogRoutes(app: App, { state, analyses, withSlot, limits }: S
       return {
         yaml: membershipText(reviewed, acceptingFields(reviewed, request.query.localName)),
         terms: reviewed.terms,
+        removes: removedByAccepting(reviewed),
       };
     }),
   );

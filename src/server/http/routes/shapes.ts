@@ -71,6 +71,9 @@ export const overview = closed({
         oneOf('Null for all but its provider, its runner and the owner.', ['linked', 'waiting', 'unavailable']),
       ),
       datasets: Type.Array(closed({ alias: Type.String(), templateView: Type.String(), freeform: Type.Boolean() })),
+      unavailable: texts('The datasets that are agreed on and cannot be read. For its provider and its runner.'),
+      partial: Type.Boolean({ description: 'It is linked, and yet some of its datasets cannot be read.' }),
+      description: orNull(text("The offering's. For its provider, and its runner once it is shared.")),
     }),
   ),
   templates: Type.Array(
@@ -87,6 +90,19 @@ export const overview = closed({
   waits: Type.Array(
     closed({ on: orNull(Type.String()), runner: orNull(Type.String()), step: Type.String(), text: Type.String() }),
   ),
+});
+
+export const ended = closed({ collaboration, localName: text('What this account last called it.') });
+
+export const problem = closed({
+  severity: oneOf('A warning stops nothing.', ['error', 'warning']),
+  file: text("From the origin's root."),
+  line: Type.Integer({ description: 'From 1, or 0 where there is none.' }),
+  column: Type.Integer(),
+  message: Type.String(),
+  remedy: Type.String(),
+  reason: text("A status reason. FileBroken is a fault in the file's own text."),
+  resource: orNull(closed({ kind: Type.String(), name: Type.String() })),
 });
 
 const answer = orNull(
@@ -106,6 +122,12 @@ export const review = closed({
   account: Type.String(),
   membership: orNull(spec('Membership')),
   membershipName: orNull(Type.String()),
+  membershipPlace: closed({
+    name: text('The metadata.name that it has, or is to have.'),
+    file: orNull(text('The file that holds it now.')),
+    isShared: Type.Boolean({ description: 'That file may hold more, so it must be edited and not replaced.' }),
+    fileName: text('A name to save it under, which takes the place of no other resource.'),
+  }),
   members,
   runners: Type.Array(
     closed({
