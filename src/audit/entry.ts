@@ -55,14 +55,14 @@ async function providersWords(
   own: readonly AuditedDataset[],
   provided: ProvidedNames,
 ): Promise<Words> {
-  const { kind, text, datasets, digest, end } = record;
+  const { kind, text, datasets, digest, endedEarly, end } = record;
   const isOnlyNamed = own.every(({ named }) => named);
   const rest = { arguments: null, reason: providersReason(record, own) };
   if (kind === 'run') {
     const isKnown = !isOnlyNamed || digest !== undefined || provided.knowsTemplate(text, own);
     return { ...rest, text: isKnown ? text : 'hidden_1' };
   }
-  if (own.length === datasets.length && metAllNames(end?.outcome)) return runnersWords(record);
+  if (own.length === datasets.length && !endedEarly && metAllNames(end?.outcome)) return runnersWords(record);
   const names = await provided.of(own);
   // Many texts add up, though each may be too short to give way by itself.
   await nextTurn();

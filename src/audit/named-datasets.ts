@@ -78,7 +78,7 @@ function namesInQuery({ text, arguments: given }: AuditStart): Promise<Set<strin
 }
 
 export function grantOf(
-  { kind, text }: AuditStart,
+  { kind, text }: Pick<AuditStart, 'kind' | 'text'>,
   participation: Participation | undefined,
 ): TemplateGrant | undefined {
   return kind === 'run' ? participation?.templates.find(({ id }) => sameName(id, text)) : undefined;

@@ -1,6 +1,15 @@
+import { Cancellation, type Refusal } from '../common/refusal.js';
 import type { AuditEnd, Obstacle } from '../store/audit-log.js';
 
 type Outcome = AuditEnd['outcome'];
+
+export type Ending = Pick<AuditEnd, 'outcome' | 'reason'>;
+
+export function endingOf(refusal: Refusal): Ending {
+  return refusal instanceof Cancellation
+    ? { outcome: 'CANCELLED' }
+    : { outcome: refusal.code, reason: refusal.message };
+}
 
 const AFTER_NAMES: readonly Outcome[] = [
   ...(['OK', 'EXECUTION_FAILED', 'PROJECTION_DENIED', 'JOIN_REQUIRED', 'JOIN_KEY_NOT_ALLOWED'] as const),

@@ -39,7 +39,8 @@ function concerns(reader: string, { change }: ChangeRecord): boolean {
 export class AuditReader {
   constructor(
     private readonly store: Pick<Store, 'load' | 'auditRecords' | 'accessChanges'>,
-    private readonly sourceColumns: SourceColumns = () => Promise.resolve([]),
+    /** Without it, a provider's withheld columns are hidden from it as others' names are. */
+    private readonly sources?: SourceColumns,
   ) {}
 
   /** Queries and runs, newest first. */
@@ -51,7 +52,7 @@ export class AuditReader {
       : undefined;
     if (!found) throw invalid('before', 'Give the ID of an entry of your log.');
     const next = found.more ? found.records.at(-1)?.id : undefined;
-    const provided = new ProvidedNames(state, reader, this.sourceColumns);
+    const provided = new ProvidedNames(state, reader, this.sources);
     return page(ENTRY_COLUMNS, await entryRows(reader, provided, found.records), state.revision, next);
   }
 

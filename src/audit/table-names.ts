@@ -55,8 +55,13 @@ export async function tableNamesIn(
     }
   }
 
-  function startsCte(i: number): boolean {
-    if (word(i) === '(') return word(i - 2) !== ',';
+  function startsCte(start: number): boolean {
+    let i = start;
+    if (word(i) === '(') {
+      do i += 2;
+      while (word(i) === ',');
+      i++;
+    }
     return word(i) === 'as' && ['(', 'materialized', 'not'].includes(word(i + 1));
   }
 

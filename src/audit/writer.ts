@@ -23,15 +23,20 @@ export function auditLog(store: Pick<Store, 'load' | 'audit' | 'auditRecords'>):
       known.set(key, links);
       return links;
     };
-    return { ...start, datasets: [...start.datasets, ...(await namedDatasets(state, history, start))] };
+    return {
+      ...start,
+      endedEarly: true,
+      datasets: [...start.datasets, ...(await namedDatasets(state, history, start))],
+    };
   }
 
   return {
     async begin(start: AuditStart, end?: AuditEnd) {
-      if (metAllNames(end?.outcome)) return store.audit.begin(start, end);
+      // A failure that comes before the query has started is one of compiling, at any point of it.
+      if (metAllNames(end?.outcome) && end?.outcome !== 'EXECUTION_FAILED') return store.audit.begin(start, end);
       // The entry must not be lost with the search.
       const whole = await withNamed(start).catch(async (error: unknown) => {
-        await store.audit.begin(start, end);
+        await store.audit.begin({ ...start, endedEarly: true }, end);
         throw error;
       });
       return store.audit.begin(whole, end);

@@ -71,3 +71,10 @@ export class Refusal extends Error {
     return { error: { code, message, hint, ...(position && { position }) } };
   }
 }
+
+/** What a query ends in when its own caller gives it up. The audit log tells it from a refusal. */
+export class Cancellation extends Refusal {
+  constructor() {
+    super('UNAVAILABLE', 'The query was cancelled.', 'Run it again.');
+  }
+}

@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
+import { grantOf } from '../audit/named-datasets.js';
+import { endingOf, type Ending } from '../audit/outcomes.js';
 import type { Access, AccessReader, Participation } from '../catalog/access.js';
 import { assertDefined } from '../common/errors.js';
 import type { QueryLimits } from '../common/limits.js';
 import { Refusal } from '../common/refusal.js';
-import type { Row, TableStream } from '../common/table.js';
+import { streamOf, type Row, type Table, type TableStream } from '../common/table.js';
 import { EngineFailure } from '../engines/executor.js';
 import { tooDeep } from '../sql/refusals.js';
 import type { AuditEnd, AuditStart, AuditWriter } from '../store/audit-log.js';
@@ -61,6 +63,15 @@ export class Attempt {
     }
   }
 
+  /** Like `check`, for what was sent as a query: its refusal is logged as any query's is. */
+  async answer(work: (task: Task, signal: AbortSignal) => Promise<Table>): Promise<TableStream> {
+    try {
+      return streamOf(await this.check(work));
+    } catch (error) {
+      throw await this.fail(error);
+    }
+  }
+
   async run(): Promise<TableStream> {
     const { processor, onFailure } = this.services;
     let running: RunningQuery | undefined;
@@ -98,7 +109,7 @@ export class Attempt {
     return new Batches(await read(), read, this.watchdog.signal, async (error) => {
       running.close(error === undefined);
       if (error !== undefined) throw await this.fail(error);
-      await this.finish('OK');
+      await this.finish({ outcome: 'OK' });
     });
   }
 
@@ -117,7 +128,7 @@ export class Attempt {
   }
 
   private async log(end?: AuditEnd): Promise<void> {
-    const { account, protocol } = this.caller;
+    const { account, protocol, collaboration } = this.caller;
     const { asked, text, arguments: given } = this.request;
     const targets = [...this.met.values()];
     const start: AuditStart = {
@@ -132,6 +143,8 @@ export class Attempt {
       text: text.slice(0, this.services.limits.sqlBytes),
       revision: this.access.revision,
       collaboration: (this.participation ?? targets[0]?.participation)?.collaboration ?? null,
+      askedIn: collaboration,
+      digest: grantOf({ kind: asked.kind, text }, this.participation)?.digest,
       datasets: targets.map(auditedDataset),
     };
     try {
@@ -147,21 +160,21 @@ export class Attempt {
   }
 
   /** The entry that says that the query ran is already durable, so a failure to complete it stops nothing. */
-  private async finish(outcome: AuditEnd['outcome']): Promise<void> {
+  private async finish(ending: Ending): Promise<void> {
     this.watchdog.stop();
     // A query can end while its entry is still being written.
     const isLogged = await this.logging?.then(
       () => true,
       () => false,
     );
-    const end = { outcome, rows: this.rows, milliseconds: Date.now() - this.startedAt.getTime() };
+    const end = { ...ending, rows: this.rows, milliseconds: Date.now() - this.startedAt.getTime() };
     const written = isLogged ? this.services.audit.finish(this.id, end) : this.log(end);
     await written.catch((error: unknown) => error instanceof Refusal || this.services.onFailure(this.id, error));
   }
 
   private async fail(error: unknown): Promise<Refusal> {
     const refusal = this.refusalFor(error);
-    await this.finish(refusal.code);
+    await this.finish(endingOf(refusal));
     return refusal;
   }
 

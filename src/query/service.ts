@@ -2,6 +2,7 @@ import { agreementKey } from '../catalog/catalog.js';
 import type { Analyses, Caller, Query } from './analyses.js';
 import { Attempt, type Request, type Services } from './attempt.js';
 import { asJson } from './audited-datasets.js';
+import { readDiscovery } from './discovery.js';
 
 function queryRequest({ sql, parameters = new Map() }: Query): Request {
   const given = parameters.size > 0 ? asJson(Object.fromEntries(parameters)) : null;
@@ -19,9 +20,13 @@ export function createAnalyses(services: Services): Analyses {
     new Attempt(services, caller, request, await services.access.accessOf(caller.account));
 
   return {
-    query: async (caller, query) => (await attempt(caller, queryRequest(query))).run(),
+    async query(caller, query) {
+      const [discovery, begun] = [readDiscovery(query.sql), await attempt(caller, queryRequest(query))];
+      return discovery ? begun.answer((task, signal) => discovery.answer(processor, task, signal)) : begun.run();
+    },
     run: async (caller, spec) => (await attempt(caller, runRequest(spec))).run(),
     describe: async (caller, query) =>
+      readDiscovery(query.sql)?.columns ??
       (await attempt(caller, queryRequest(query))).check((task, signal) => processor.describe(task, signal)),
     explain: async (caller, query) =>
       (await attempt(caller, queryRequest(query))).check((task, signal) => processor.explain(task, signal)),

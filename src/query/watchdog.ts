@@ -3,7 +3,7 @@ import type { Access, AccessReader, Participation } from '../catalog/access.js';
 import { onAbort } from '../common/async.js';
 import type { QueryLimits } from '../common/limits.js';
 import { sameName } from '../common/names.js';
-import { Refusal } from '../common/refusal.js';
+import { Cancellation, Refusal } from '../common/refusal.js';
 import type { Target } from '../compiler/namespace.js';
 
 /** The store is asked, and not the controller, so that a query in any process sees its access end. */
@@ -35,9 +35,7 @@ export class Watchdog {
   constructor(caller: AbortSignal | undefined, { seconds }: QueryLimits) {
     this.stopListening = onAbort(caller, () => {
       const reason: unknown = caller?.reason;
-      this.controller.abort(
-        reason instanceof Refusal ? reason : new Refusal('UNAVAILABLE', 'The query was cancelled.', 'Run it again.'),
-      );
+      this.controller.abort(reason instanceof Refusal ? reason : new Cancellation());
     });
     const expire = (): void => {
       const message = `The query ran past the limit of ${seconds} seconds.`;

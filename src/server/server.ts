@@ -13,6 +13,7 @@ import { unavailable } from '../store/unavailable.js';
 import { addressText, type Address } from './address.js';
 import { QueryQueue } from './limits/query-queue.js';
 import { AuditReader } from '../audit/reader.js';
+import { auditLog } from '../audit/writer.js';
 import { Authenticator } from './auth/authenticator.js';
 import type { Listener, Listen, ServerContext } from './context.js';
 import { createRateLimiter } from './limits/rate-limiter.js';
@@ -72,11 +73,12 @@ export async function startServer(options: ServerOptions): Promise<Server> {
   const followed = await options.follow(metrics);
   const onFailure = (auditId: string, error: unknown): void =>
     log.error(`A query failed: ${messageOf(error)}`, { auditId });
+  const audit = auditLog(store);
   const runtime = openWorkerRuntime({
     ...options.engine,
     ...followed.engine,
     access: store,
-    audit: store.audit,
+    audit,
     limits,
     onFailure,
     running: Math.min(concurrency.running, concurrency.total),
@@ -91,6 +93,7 @@ export async function startServer(options: ServerOptions): Promise<Server> {
   const queryQueue = new QueryQueue({
     ...runtime,
     store,
+    audit,
     slots,
     seconds: limits.seconds,
     caughtUp,
@@ -112,11 +115,14 @@ export async function startServer(options: ServerOptions): Promise<Server> {
       return describeSource(runtime.sources, { ...head, resources: resources.values() }, { account, name });
     },
     webhookSecret: options.webhookSecret,
-    audit: new AuditReader({
-      load: state,
-      auditRecords: store.auditRecords,
-      accessChanges: () => store.accessChanges(),
-    }),
+    audit: new AuditReader(
+      {
+        load: state,
+        auditRecords: store.auditRecords,
+        accessChanges: () => store.accessChanges(),
+      },
+      runtime.sources,
+    ),
     authenticator: new Authenticator(state, log, metrics),
     ...{ state, controller, limits, concurrency, tls, log, metrics, draining },
   };

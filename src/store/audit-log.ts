@@ -32,7 +32,7 @@ export interface AuditStart {
   readonly protocol: Protocol;
   readonly revision: string;
   readonly collaboration: CollaborationId | null;
-  /** The current collaboration as the caller wrote it, joined or not. */
+  /** The current collaboration as the caller wrote it, joined or not. It serves to find what was named, and is not stored. */
   readonly askedIn?: string | undefined;
   readonly kind: 'query' | 'run';
   /** The SQL of a query, or the template id of a run. */
@@ -42,6 +42,8 @@ export interface AuditStart {
   /** Of the template, where one of that id was listed for the runner. */
   readonly digest?: string | undefined;
   readonly datasets: readonly AuditedDataset[];
+  /** It ended before all its names were looked up, so it may name more data than `datasets`. */
+  readonly endedEarly?: boolean;
 }
 
 export interface AuditEnd {

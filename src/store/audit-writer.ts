@@ -26,7 +26,7 @@ function entryRow(
 ): object {
   const collaboration = details.collaboration && agreementKey(details.collaboration);
   const entry = { id, started_at: startedAt, account, door: protocol, revision, kind, collaboration };
-  return { ...entry, details: withoutTokens(JSON.stringify(details)), ...endColumns(end) };
+  return { ...entry, details: withoutTokens(JSON.stringify({ ...details, askedIn: undefined })), ...endColumns(end) };
 }
 
 /** A query can span collaborations. A provider finds it only under those in which its own data was named. */

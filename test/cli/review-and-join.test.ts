@@ -20,6 +20,15 @@ describe('review and join', () => {
   afterEach(() => room.close());
   const as = (command, ...more) => room.cli(command, 'room', '--owner', 'own', '--as', 'pro', ...more);
 
+  it('keeps the shares and approvals of an offering that is away', async () => {
+    await as('join', '--dir', room.dir);
+    const before = room.read('pro/membership-room.yaml');
+    room.write({ 'pro/data.yaml': null });
+    const { stderr } = await as('join', '--dir', room.dir);
+    expect(stderr).to.include('its share is kept');
+    expect(room.read('pro/membership-room.yaml')).to.equal(before).and.include('sales_V1').and.include('digest');
+  });
+
   it('takes a provider from invited to joined, and through an edited template', async () => {
     const first = (await as('review', '--dir', room.dir)).stdout;
     expect(first).to.include('people, with the columns id, city').and.include('only groups of at least 5 rows');

@@ -5,6 +5,7 @@ import { Writable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { stringify } from 'yaml';
 import { openRuntime } from '../../src/query/runtime.js';
+import { auditLog } from '../../src/audit/writer.js';
 import { runCli } from '../../src/cli/program.js';
 import { Refusal } from '../../src/common/refusal.js';
 import { collect } from '../../src/common/table.js';
@@ -120,7 +121,7 @@ export class TestRoom {
       const cacheDirectory = cacheDirectoryOf(this.state);
       this.opened = {
         store,
-        runtime: await openRuntime({ access: store, audit: store.audit, cacheDirectory, limits }),
+        runtime: await openRuntime({ access: store, audit: auditLog(store), cacheDirectory, limits }),
       };
     }
     return { store: this.opened.store, analyses: this.opened.runtime.analyses };

@@ -4,10 +4,12 @@ import type { Analyses, Caller, LinkName, Query } from '../../query/analyses.js'
 import { onAbort } from '../../common/async.js';
 import { messageOf } from '../../common/errors.js';
 import type { Log } from '../../common/log.js';
-import { Refusal } from '../../common/refusal.js';
+import { Cancellation, Refusal } from '../../common/refusal.js';
 import type { Row, TableStream } from '../../common/table.js';
 import { isRecord } from '../../resources/validate.js';
-import type { AuditStart } from '../../store/audit-log.js';
+import { endingOf } from '../../audit/outcomes.js';
+import { asJson } from '../../query/audited-datasets.js';
+import type { AuditStart, AuditWriter } from '../../store/audit-log.js';
 import type { Store } from '../../store/store.js';
 import { Busy, stopping } from './busy.js';
 import type { Metrics } from '../metrics.js';
@@ -17,6 +19,7 @@ export interface QueryQueueOptions {
   readonly analyses: Analyses;
   readonly store: Pick<Store, 'accessOf' | 'audit'>;
   readonly slots: Semaphore;
+  readonly audit: AuditWriter;
   /** How long a query may wait, and then run. */
   readonly seconds: number;
   /** Resolves once the controller has enforced what it knows to be saved. */
@@ -26,7 +29,7 @@ export interface QueryQueueOptions {
   readonly metrics: Metrics;
 }
 
-type Asked = Pick<AuditStart, 'kind' | 'text'>;
+type Asked = Pick<AuditStart, 'kind' | 'text'> & { readonly spec?: unknown };
 
 /** A query's place, from when it is admitted until `release`. */
 interface Place {
@@ -52,7 +55,7 @@ export class QueryQueue implements Analyses {
 
   run(caller: Caller & { readonly collaboration: string }, spec: unknown): Promise<TableStream> {
     const text = isRecord(spec) && typeof spec.template === 'string' ? spec.template : '';
-    return this.stream(caller, { kind: 'run', text }, (signal) =>
+    return this.stream(caller, { kind: 'run', text, spec }, (signal) =>
       this.options.analyses.run({ ...caller, signal }, spec),
     );
   }
@@ -86,17 +89,24 @@ export class QueryQueue implements Analyses {
 
   /** Logs a query that was refused before it reached the query path. */
   readonly auditRefusal = async (
-    { account, protocol }: Caller,
-    { kind, text }: Asked,
+    { account, protocol, collaboration }: Caller,
+    { kind, text, spec }: Asked,
     refusal: Refusal,
   ): Promise<void> => {
-    const { store, metrics, log } = this.options;
+    const { store, audit, metrics, log } = this.options;
     metrics.queries.inc({ door: protocol, outcome: refusal.code });
     const entry = { id: randomUUID(), startedAt: new Date().toISOString(), account, protocol, kind };
-    const details = { text: text.slice(0, MAX_REFUSED_TEXT), arguments: null, collaboration: null, datasets: [] };
+    const given = spec === undefined ? '' : asJson(spec);
+    const details = {
+      text: text.slice(0, MAX_REFUSED_TEXT),
+      arguments: given && given.length <= MAX_REFUSED_TEXT ? given : null,
+      askedIn: collaboration,
+      collaboration: null,
+      datasets: [],
+    };
     try {
       const { revision } = await store.accessOf(account);
-      await store.audit.begin({ ...entry, ...details, revision }, { outcome: refusal.code, rows: 0, milliseconds: 0 });
+      await audit.begin({ ...entry, ...details, revision }, { ...endingOf(refusal), rows: 0, milliseconds: 0 });
     } catch (error) {
       log.error(`A refusal could not be audited: ${messageOf(error)}`, { account });
     }
@@ -173,9 +183,7 @@ export class QueryQueue implements Analyses {
     const { signal } = controller;
     const stopListening = onAbort(caller.signal, () => {
       const reason: unknown = caller.signal?.reason;
-      controller.abort(
-        reason instanceof Refusal ? reason : new Refusal('UNAVAILABLE', 'The query was cancelled.', 'Run it again.'),
-      );
+      controller.abort(reason instanceof Refusal ? reason : new Cancellation());
     });
     this.active.add(controller);
     let free: (() => void) | undefined;

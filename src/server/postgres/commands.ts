@@ -1,3 +1,4 @@
+import { readDiscovery } from '../../query/discovery.js';
 import { unsupported } from '../../sql/refusals.js';
 import { Cursor, nameIn, stringIn } from '../../sql/text/cursor.js';
 import { keywordOf } from '../../sql/text/lexer.js';
@@ -110,7 +111,7 @@ function readFetch(cursor: Cursor): Command {
 
 function oneOrAll(kind: 'show' | 'reset' | 'deallocate' | 'close', read: (cursor: Cursor) => string): Reader {
   return (cursor) => {
-    if (kind === 'show' && cursor.sees('variables')) return undefined;
+    if (kind === 'show' && (cursor.sees('variables') || readDiscovery(cursor.sql))) return undefined;
     if (kind === 'deallocate') cursor.take('prepare');
     return { kind, name: cursor.take('all') ? undefined : read(cursor) };
   };
@@ -126,7 +127,7 @@ const READERS = new Map<string, readonly [usage: string, Reader]>([
   ['savepoint', ['SAVEPOINT name', savepoint('SAVEPOINT')]],
   ['release', ['RELEASE SAVEPOINT name', savepoint('RELEASE')]],
   ['set', ["SET name = 'value'", readSet]],
-  ['show', ['SHOW name, SHOW ALL or SHOW VARIABLES', oneOrAll('show', settingName)]],
+  ['show', ['SHOW name, SHOW ALL, SHOW TABLES or SHOW VARIABLES', oneOrAll('show', settingName)]],
   ['reset', ['RESET name, or RESET ALL', oneOrAll('reset', settingName)]],
   ['deallocate', ['DEALLOCATE name, or DEALLOCATE ALL', oneOrAll('deallocate', (cursor) => cursor.name())]],
   ['close', ['CLOSE name, or CLOSE ALL', oneOrAll('close', (cursor) => cursor.name())]],

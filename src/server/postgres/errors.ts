@@ -1,6 +1,6 @@
 import { messageOf } from '../../common/errors.js';
 import type { Log } from '../../common/log.js';
-import { Refusal, type ErrorCode } from '../../common/refusal.js';
+import { Cancellation, Refusal, type ErrorCode } from '../../common/refusal.js';
 
 /** A refusal that PostgreSQL has a closer SQLSTATE for than that of its code. */
 export class SqlStateRefusal extends Refusal {
@@ -55,11 +55,12 @@ const SQL_STATES: Record<ErrorCode, string> = {
 };
 
 export function sqlStateOf(refusal: Refusal): string {
+  if (refusal instanceof Cancellation) return '57014';
   return refusal instanceof SqlStateRefusal ? refusal.sqlState : SQL_STATES[refusal.code];
 }
 
 export function cancelled(): Refusal {
-  return new SqlStateRefusal('57014', 'UNAVAILABLE', 'The query was cancelled.', 'Run it again.');
+  return new Cancellation();
 }
 
 export function shuttingDown(): Refusal {

@@ -72,10 +72,12 @@ export function analysisRoutes(app: App, { analyses, auditRefusal, readSpec, lim
   const submitted = new WeakSet<object>();
   const auditing = (kind: 'query' | 'run') => async (request: FastifyRequest, _: unknown, error: unknown) => {
     if (!(error instanceof Refusal) || !isLoggedIn(request) || submitted.has(request.raw)) return;
-    const { body } = request;
+    const field = (within: unknown, name: string): string | undefined =>
+      isRecord(within) && typeof within[name] === 'string' ? within[name] : undefined;
+    const collaboration = field(request.params, 'name') ?? field(request.body, 'collaboration');
     await auditRefusal(
-      exchangeOf(request).caller,
-      { kind, text: isRecord(body) && typeof body.sql === 'string' ? body.sql : '' },
+      { ...exchangeOf(request).caller, collaboration },
+      { kind, text: field(request.body, 'sql') ?? '' },
       error,
     );
   };
