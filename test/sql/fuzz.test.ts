@@ -49,6 +49,9 @@ export const mutant = fc
     return parts.join('');
   });
 
+/** How the engine fails on a value. Any other failure means that the SQL which we printed for it is wrong. */
+const BAD_VALUE = /^(Conversion|Out of Range|Invalid Input) Error/;
+
 describe('mutated SQL', function () {
   this.timeout(3_600_000);
   let bench, tables;
@@ -62,20 +65,37 @@ describe('mutated SQL', function () {
   });
   after(() => bench.close());
 
+  /** By the audit entry of the last query. Over protected data, what would fail must give NULL. */
+  const readsProtectedData = () => bench.audit.at(-1).datasets.some(({ alias }) => alias !== 'mine');
+
   for (const [terms, policies] of [
     ['no policy', {}],
     ['row access', KEEP_ALL_ROWS],
     ['a threshold', threshold(3)],
   ]) {
-    it(`ends in rows or a coded refusal, under ${terms}`, async () => {
+    it(`ends in rows or a coded refusal, and fails only where it may, under ${terms}`, async () => {
       bench.offer(Object.fromEntries(tables.map((name) => [name, name === 'mine' ? {} : policies])));
       const codes = new Set();
       const property = fc.asyncProperty(mutant, async (sql) => {
         const { error } = await bench.outcome(sql);
         codes.add(error?.code);
         if (error) expect(error.code).to.be.oneOf(ERROR_CODES);
-        // Whatever is not the engine's own failure is a crash of ours.
-        for (const failure of bench.failures.splice(0)) expect(failure, failure.stack).to.be.instanceOf(EngineFailure);
+        for (const failure of bench.failures.splice(0)) {
+          // Whatever is not the engine's own failure is a crash of ours.
+          expect(failure, failure.stack).to.be.instanceOf(EngineFailure);
+          if (failure.failure.reason === 'memory') continue;
+          const because = `${sql}\n${failure.message}`;
+          expect(failure.message, because).to.match(BAD_VALUE);
+          expect(terms === 'no policy' || !readsProtectedData(), because).to.equal(true);
+          // The query's text has been parsed as one SELECT over the test's own tables.
+          expect(
+            await bench.bareQuery(sql).then(
+              () => 'answered',
+              () => 'failed',
+            ),
+            because,
+          ).to.equal('failed');
+        }
       });
       await fc.assert(property, { seed: SEED, numRuns: runs(500), endOnFailure: true });
       expect([...codes]).to.include.members([undefined, 'SYNTAX_ERROR', 'COLUMN_NOT_FOUND', 'UNSUPPORTED_SQL']);
