@@ -133,6 +133,10 @@ describe('a server of format 3 that keeps running through the migration', () => 
         const cursor = await connect('numbers');
         await cursor.query(`BEGIN; DECLARE long CURSOR FOR ${LONG}`);
         expect((await cursor.query('FETCH 10 FROM long')).rows).to.have.length(10);
+        // This one's query has ended, and the rest of its rows wait in the server's memory.
+        const buffered = await connect('numbers');
+        await buffered.query('BEGIN; DECLARE short CURSOR FOR SELECT id FROM numbers');
+        expect((await buffered.query('FETCH 10 FROM short')).rows).to.have.length(10);
 
         const store = await openStore(state, { create: false });
         try {
@@ -148,7 +152,8 @@ describe('a server of format 3 that keeps running through the migration', () => 
           code: 'UNAVAILABLE',
           message: 'Your access could not be confirmed while the query ran.',
         });
-        expect((await failureOf(cursor.query('FETCH ALL FROM long'))).code).to.equal('55000');
+        expect((await failureOf(cursor.query('FETCH 1 FROM long'))).code).to.equal('55000');
+        expect((await failureOf(buffered.query('FETCH 1 FROM short'))).code).to.equal('55000');
       });
 
       it('never answers what a narrower policy forbids, and cannot put the wider one back', async () => {
