@@ -1,7 +1,22 @@
+import type { Knex } from 'knex';
 import { CannotRun } from '../common/errors.js';
+import { HEAD } from './tables.js';
 
 /** The format of the state that this release reads and writes. Every format keeps it in the head's column `format`. */
 export const FORMAT = 4;
+
+/** The state's format, or 0 if there is no state yet. It writes nothing, and refuses a newer state. */
+export async function formatOf(db: Knex, place: string): Promise<number> {
+  const head = (await db.schema.hasTable(HEAD))
+    ? await db(HEAD).first<{ format: number } | undefined>('format')
+    : undefined;
+  const format = head?.format ?? 0;
+  if (format <= FORMAT) return format;
+  throw new CannotRun(
+    `The state in ${place} has format ${format}, which is newer than this Anteroom's (${FORMAT}). It was not changed.`,
+    'Upgrade Anteroom.',
+  );
+}
 
 /** The state's format changed after this process opened it. It names nothing private, so any caller may be told. */
 export class FormatChanged extends CannotRun {

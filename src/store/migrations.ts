@@ -1,8 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Knex } from 'knex';
-import { CannotRun } from '../common/errors.js';
 import { toFormat4 } from './format-4.js';
-import { FORMAT } from './format.js';
+import { FORMAT, formatOf } from './format.js';
 import { inTransaction, isSqlite } from './sqlite-driver.js';
 import { AUDIT, AUDIT_READERS, CHANGES, COMMITS, ENTRIES, HEAD, SETTINGS } from './tables.js';
 
@@ -61,19 +60,6 @@ const STEPS: readonly Step[] & { length: typeof FORMAT } = [
   },
   toFormat4,
 ] as const;
-
-/** The state's format, or 0 if there is no state yet. It writes nothing, and refuses a newer state. */
-export async function formatOf(db: Knex, place: string): Promise<number> {
-  const head = (await db.schema.hasTable(HEAD))
-    ? await db(HEAD).first<{ format: number } | undefined>('format')
-    : undefined;
-  const format = head?.format ?? 0;
-  if (format <= FORMAT) return format;
-  throw new CannotRun(
-    `The state in ${place} has format ${format}, which is newer than this Anteroom's (${FORMAT}). It was not changed.`,
-    'Upgrade Anteroom.',
-  );
-}
 
 /** Brings the state to the current format in one transaction. Several processes may do so at once. */
 export async function migrate(db: Knex, place: string): Promise<void> {

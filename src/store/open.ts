@@ -4,9 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Database } from 'better-sqlite3';
 import knex, { type Knex } from 'knex';
 import { CannotRun, errorCode } from '../common/errors.js';
-import { FORMAT } from './format.js';
+import { FORMAT, formatOf } from './format.js';
 import { cacheDirectoryOf, databasePath, isDatabaseUrl, shownState } from './location.js';
-import { formatOf, migrate } from './migrations.js';
 import { cannotOpenPostgres, postgresSettings } from './postgres.js';
 import { keepStatements } from './sqlite-driver.js';
 import { Store, type StoredState } from './store.js';
@@ -57,7 +56,7 @@ export async function openStore(state: string, { create }: { create: boolean }):
     if (format === 0 && !create) throw new NoState(place);
     if (format < FORMAT) {
       if (isLocal) await useWriteAheadLog(db);
-      await migrate(db, place);
+      await (await import('./migrations.js')).migrate(db, place);
     }
     return new Store(db);
   } catch (error) {
