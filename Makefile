@@ -38,8 +38,8 @@ fuzz: $(INSTALLED) ## Run the drawn SQL and policy tests 30 times as long, from 
 	FUZZ_FACTOR=$${FUZZ_FACTOR:-30} FUZZ_SEED=$${FUZZ_SEED:-$$$$} npx mocha --reporter spec $$(grep -rl support/draws test)
 
 .PHONY: bench bench-quick
-bench: $(BUILT) ## Measure each speed target; PARTS="policies small" picks some. Needs PostgreSQL, Python and 8 GB of disk
-	node --import tsx bench/run.ts $(PARTS)
+bench: $(BUILT) ## Measure each speed target; PARTS="policies small" picks some, and AGAINST=<checkout> compares two builds. Needs PostgreSQL, Python and 8 GB of disk
+	node --import tsx bench/run.ts $(if $(AGAINST),--against $(AGAINST)) $(PARTS)
 
 bench-quick: $(BUILT) ## Run the benchmark on little data, to check that it works and that its answers agree
 	node --import tsx bench/run.ts --quick

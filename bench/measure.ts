@@ -5,7 +5,7 @@ import { comparable } from '../test/support/workbench.js';
 export interface Figure {
   readonly name: string;
   readonly value: number;
-  readonly unit: '×' | ' ms';
+  readonly unit: '×' | ' ms' | ' MB';
   readonly atMost?: number;
   readonly atLeast?: number;
   readonly detail: string;

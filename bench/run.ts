@@ -1,4 +1,4 @@
-// The benchmark: node --import tsx bench/run.ts [--quick] [--chart <file>] [part…]
+// The benchmark: node --import tsx bench/run.ts [--quick] [--chart <file>] [--against <built checkout>] [part…]
 // It fails where two answers differ, and never on a time.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir, totalmem } from 'node:os';
@@ -6,23 +6,27 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { version } from '@duckdb/node-api';
 import { chart } from './chart.js';
+import { comparisons } from './comparisons.js';
 import { makeEvents, type Events } from './events.js';
 import type { Figure } from './measure.js';
 import { SIZES, type Part } from './part.js';
 import { alternatives } from './parts/alternatives.js';
+import { ceiling } from './parts/ceiling.js';
 import { floods } from './parts/floods.js';
 import { policies } from './parts/policies.js';
 import { resources } from './parts/resources.js';
 import { rows } from './parts/rows.js';
 import { small } from './parts/small.js';
 import { tpch } from './parts/tpch.js';
-
-const PARTS: Record<string, Part> = { policies, small, resources, floods, alternatives, tpch, rows };
+import { buildIn } from './processes.js';
 
 const { values: flags, positionals } = parseArgs({
-  options: { quick: { type: 'boolean' }, chart: { type: 'string' } },
+  options: { quick: { type: 'boolean' }, chart: { type: 'string' }, against: { type: 'string' } },
   allowPositionals: true,
 });
+const PARTS: Record<string, Part> = flags.against
+  ? { ...comparisons(buildIn(flags.against, 'other')), ceiling }
+  : { policies, small, resources, floods, ceiling, alternatives, tpch, rows };
 const unknown = positionals.find((name) => !(name in PARTS));
 if (unknown) throw new Error(`There is no part "${unknown}". Choose among ${Object.keys(PARTS).join(', ')}.`);
 
@@ -30,7 +34,7 @@ function line({ name, value, unit, atMost, atLeast, detail }: Figure): string {
   const target = atMost ? `at most ${atMost}${unit}` : atLeast ? `at least ${atLeast}${unit}` : '';
   const isMet = value <= (atMost ?? Infinity) && value >= (atLeast ?? 0);
   const verdict = target === '' || flags.quick ? '' : isMet ? 'met' : 'MISSED';
-  const figure = `${value.toFixed(unit === ' ms' ? 0 : value < 0.1 ? 3 : 2)}${unit}`;
+  const figure = `${value.toFixed(unit !== '×' ? 0 : value < 0.1 ? 3 : 2)}${unit}`;
   return `${name.padEnd(72)} ${figure.padStart(8)}  ${target.padEnd(15)} ${verdict.padEnd(7)} ${detail}`;
 }
 
@@ -41,6 +45,7 @@ const events = (): Promise<Events> => (made ??= makeEvents(join(folder, 'events'
 
 const machine = `${availableParallelism()} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB`;
 console.log(`${machine}, Node ${process.version}, DuckDB ${version()}, ${size.rows.toLocaleString('en')} rows`);
+if (flags.against) console.log(`Each ratio is this build's cost to that of ${flags.against}.`);
 if (flags.quick) console.log('A quick run checks the answers. Its times mean little.');
 try {
   for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) {

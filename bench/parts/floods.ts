@@ -12,7 +12,7 @@ import { flipTime, makePeople, SMALL_QUERY } from '../people.js';
 import { inRepository, serve, type Program } from '../processes.js';
 import { writeResources } from '../rooms.js';
 
-async function floodedRoom(dir: string) {
+export async function floodedRoom(dir: string) {
   const room = await makePeople(dir);
   const token = newToken('flooder');
   const asks = { shop: ['people_V1'], templates: ['loop_V1'] };
@@ -23,7 +23,7 @@ async function floodedRoom(dir: string) {
 }
 
 /** Policy changes, and between them queries that no kept plan answers. */
-async function sample(server: Program, dir: string, flips: number) {
+export async function sample(server: Program, dir: string, flips: number) {
   const [changes, queries]: number[][] = [[], []];
   for (let flip = 1; flip <= flips; flip++) {
     changes.push(await flipTime(server, dir, 5 + (flip % 2)));
@@ -35,6 +35,43 @@ async function sample(server: Program, dir: string, flips: number) {
   return { changes, queries };
 }
 
+export const SIDES = [
+  ['a policy change', 'changes'],
+  ["another account's query", 'queries'],
+] as const;
+
+/** A server, its resource folder, and the flooder's way in. */
+interface Flooded {
+  readonly server: Program;
+  readonly dir: string;
+  readonly token: string;
+  readonly pgPort: number;
+}
+
+/** A sample under one kind of flood, which is given `seconds` to build up and as many to ebb. */
+export async function duringFlood(
+  kind: string,
+  { server, dir, token, pgPort }: Flooded,
+  flips: number,
+  seconds: number,
+) {
+  const answer = await server.rows(SMALL_QUERY);
+  const flooder = fork(inRepository('bench/programs/flooder.ts'), [kind, `${server.port}`, `${pgPort}`, token]);
+  const exited = once(flooder, 'exit');
+  try {
+    await Promise.race([once(flooder, 'message'), exited]);
+    await sleep(seconds * 1000);
+    const busy = await sample(server, dir, flips);
+    if (flooder.exitCode !== null) throw new Error(`The flood of ${kind} ended by itself`);
+    mustAgree(kind, await server.rows(SMALL_QUERY), answer);
+    return busy;
+  } finally {
+    flooder.kill();
+    await exited;
+    await sleep(seconds * 1000);
+  }
+}
+
 /** What one account's flood costs another account, and a policy change. */
 export const floods: Part = async function* ({ folder, flips: allFlips, seconds }) {
   const { room, token } = await floodedRoom(join(folder, 'floods'));
@@ -42,31 +79,15 @@ export const floods: Part = async function* ({ folder, flips: allFlips, seconds 
   const server = await serve(room, '--pg-listen', `127.0.0.1:${pgPort}`, '--memory-limit', '1GB');
   const flips = 2 * Math.ceil(allFlips / 6);
   try {
-    const answer = await server.rows(SMALL_QUERY);
     await sample(server, room.dir, 2);
     const quiet = await sample(server, room.dir, flips);
     for (const kind of Object.keys(FLOODS)) {
-      const flooder = fork(inRepository('bench/programs/flooder.ts'), [kind, `${server.port}`, `${pgPort}`, token]);
-      const exited = once(flooder, 'exit');
-      try {
-        await Promise.race([once(flooder, 'message'), exited]);
-        await sleep(seconds * 1000);
-        const busy = await sample(server, room.dir, flips);
-        if (flooder.exitCode !== null) throw new Error(`The flood of ${kind} ended by itself`);
-        mustAgree(kind, await server.rows(SMALL_QUERY), answer);
-        for (const [what, side] of [
-          ['a policy change', 'changes'],
-          ["another account's query", 'queries'],
-        ] as const) {
-          const [flooded, usual] = [median(busy[side]), median(quiet[side])];
-          const detail = `${shown(flooded)} to ${shown(usual)}, at most ${shown(quantile(busy[side], 1))}`;
-          yield { name: `A flood of ${kind}: ${what}`, value: flooded / usual, unit: '×', detail };
-        }
-      } finally {
-        flooder.kill();
-        await exited;
+      const busy = await duringFlood(kind, { server, dir: room.dir, token, pgPort }, flips, seconds);
+      for (const [what, side] of SIDES) {
+        const [flooded, usual] = [median(busy[side]), median(quiet[side])];
+        const detail = `${shown(flooded)} to ${shown(usual)}, at most ${shown(quantile(busy[side], 1))}`;
+        yield { name: `A flood of ${kind}: ${what}`, value: flooded / usual, unit: '×', detail };
       }
-      await sleep(seconds * 1000);
     }
   } finally {
     await server.stop();

@@ -15,7 +15,7 @@ const keyed = (key: keyof typeof KEYS, atMost: number, entity?: string) => ({
   meaning: byHand(key, entity ? 'events' : NUMBERED, entity ?? 'id'),
 });
 
-const CASES = [
+export const CASES = [
   keyed('few', 1.25),
   keyed('many', 1.25),
   keyed('tail', 1.25),

@@ -2,14 +2,14 @@ import { copyFileSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { collaboration, doc } from '../../test/support/resources.js';
-import { mustAgree, paired, quantile, shown, timed } from '../measure.js';
+import { mustAgree, paired, quantile, shown } from '../measure.js';
 import type { Part } from '../part.js';
-import { peakOf, serve } from '../processes.js';
+import { OURS, serve } from '../processes.js';
 import { byEntity, crowd, offered, parquetSource, writeResources } from '../rooms.js';
 import { flipTime, makePeople, PEOPLE_COLUMNS, SMALL_QUERY } from '../people.js';
 
 /** Adds collaborations of five resources each, ten to a provider. The one analyst joins them all. */
-async function roomOf(dir: string, resources: number) {
+export async function roomOf(dir: string, resources: number) {
   const room = await makePeople(dir);
   for (let index = 1; index < resources / 5; index++) {
     const [owner, name] = [`provider${Math.floor(index / 10)}`, `data${index}`];
@@ -49,12 +49,11 @@ export const resources: Part = async function* ({ folder, resources, flips, pair
     [10, resources, resources * 10].map((count) => roomOf(join(folder, `resources-${count}`), count)),
   );
   const among = (count: number): string => `${count.toLocaleString('en')} resources`;
-  const apply = ({ dir }: { dir: string }) => timed(() => peakOf('apply', dir, '--state', `${dir}-state`));
-  const [small, large] = [await apply(some), await apply(many)];
+  const [small, large] = [await OURS.apply(some), await OURS.apply(many)];
   const growth = { unit: '×', atMost: 10 } as const;
-  const [times, sizes] = [`${shown(large.ms)} to ${shown(small.ms)}`, `${large.result} MB to ${small.result} MB`];
+  const [times, sizes] = [`${shown(large.ms)} to ${shown(small.ms)}`, `${large.megabytes} MB to ${small.megabytes} MB`];
   yield { name: 'Ten times the resources: time', value: large.ms / small.ms, detail: times, ...growth };
-  yield { name: 'Ten times the resources: memory', value: large.result / small.result, detail: sizes, ...growth };
+  yield { name: 'Ten times the resources: memory', value: large.megabytes / small.megabytes, detail: sizes, ...growth };
 
   const waits = await flipTimes(some, flips);
   const detail = `median ${shown(quantile(waits, 0.5))}`;

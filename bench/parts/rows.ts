@@ -2,13 +2,14 @@ import { readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { grouped, makeEvents, type Events } from '../events.js';
 import { median, mustAgree, shown, timed } from '../measure.js';
+import { peakDuring, treeMemory } from '../memory.js';
 import type { Part } from '../part.js';
-import { COMMAND, node, serve } from '../processes.js';
+import { OURS, serve } from '../processes.js';
 import { THRESHOLD } from '../rooms.js';
 
 async function cost(room: Events, runs: number): Promise<{ ms: number; megabytes: number }> {
   // The first reading of a file checks every value, which is not the query's cost.
-  await node(COMMAND, 'apply', room.dir, '--state', `${room.dir}-state`);
+  await OURS.apply(room);
   const server = await serve(room);
   const query = (): Promise<unknown[][]> => server.rows(grouped('many', 'by_person'));
   const times = [];
@@ -16,11 +17,10 @@ async function cost(room: Events, runs: number): Promise<{ ms: number; megabytes
     const total = (rows: unknown[][]): number[][] => [[rows.reduce((sum, [, count]) => sum + Number(count), 0)]];
     mustAgree('The rows counted', total(await query()), [[room.rows]]);
     for (let run = 0; run < runs; run++) times.push((await timed(query)).ms);
-  } catch (error) {
+    return { ms: median(times), megabytes: treeMemory(server.pid, 'VmHWM') };
+  } finally {
     await server.stop();
-    throw error;
   }
-  return { ms: median(times), megabytes: await server.stop() };
 }
 
 function spilled(state: string): number {
@@ -47,15 +47,18 @@ export const rows: Part = async function* ({ events, folder, pairs, rows, spillL
 
   const server = await serve(room, '--memory-limit', spillLimit);
   let most = 0;
-  const watch = setInterval(() => (most = Math.max(most, spilled(`${room.dir}-state`))), 50);
+  const watch = setInterval(() => (most = Math.max(most, spilled(OURS.stateOf(room.dir)))), 50);
   const sql = (from: string): string =>
     `SELECT n, COUNT(*) FROM (SELECT person, COUNT(*) AS n FROM ${from} GROUP BY person) WHERE n <= ${THRESHOLD} GROUP BY n`;
   let peak;
   try {
-    mustAgree('The spilling query', await server.rows(sql('by_person')), await room.bare.rows(sql('events')));
+    const expected = await room.bare.rows(sql('events'));
+    peak = await peakDuring(server.pid, async () =>
+      mustAgree('The spilling query', await server.rows(sql('by_person')), expected),
+    );
   } finally {
     clearInterval(watch);
-    peak = await server.stop();
+    await server.stop();
   }
-  yield `A GROUP BY of every person under a limit of ${spillLimit} spilled ${Math.round(most / 1e6)} MB. The process held ${peak} MB.`;
+  yield `A GROUP BY of every person under a limit of ${spillLimit} spilled ${Math.round(most / 1e6)} MB. All processes held ${peak} MB.`;
 };

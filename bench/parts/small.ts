@@ -17,7 +17,7 @@ const CASES = [
 const numbers = (rows: unknown[][]): unknown[][] =>
   rows.map((row) => row.map((it) => (Number.isNaN(Number(it)) ? it : Number(it))));
 
-async function perSecond(server: Program, sql: string, seconds: number): Promise<number> {
+export async function perSecond(server: Program, sql: string, seconds: number): Promise<number> {
   const start = performance.now();
   let answered = 0;
   const client = async (): Promise<void> => {
