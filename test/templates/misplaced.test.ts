@@ -13,6 +13,8 @@ describe('a list in a template', () => {
     ['age IN ({{ x | inclause }})', [30, 40]],
     ['city = {{ x | inclause }}', ['Oslo', 'Rome']],
     ['city IN ({{ x }})', ['Oslo', 'Rome']],
+    ["city IN ({{ x | join(', ') }})", ['Oslo', 'Rome']],
+    ["age NOT IN ({{ ','.join(x) }})", [30, 40]],
     ['age IN ({{ x | bind }})', [30, 40]],
     ['city IN {{ [x] | inclause }}', ['Oslo', 'Rome']],
   ]) {
@@ -23,6 +25,7 @@ describe('a list in a template', () => {
 
   for (const [condition, x, rows] of [
     ['city IN {{ x | inclause }}', ['Oslo', 'Kiev'], 2],
+    ["age IN ({{ x | join(', ') | sqlsafe }})", [30, 40], 2],
     ['city IN {{ x }}', ['Oslo', 'Kiev'], 2],
     ['city IN ({{ x | inclause }})', ['Oslo'], 2],
     ['(city, age) IN ({{ x | inclause }}, NULL)', ['Oslo', 30], 1],

@@ -29,7 +29,9 @@ function sorted(items: Value[], budget: RenderLimit): Value[] {
 
 function join(value: Value, budget: RenderLimit, separator: Value = Text.of('')): Value {
   const parts = asList(value, budget).flatMap((item, index) => (index > 0 ? [separator, item] : [item]));
-  return concatenate(parts, budget);
+  const joined = concatenate(parts, budget);
+  const hasCommas = parts.length > 1 && separator instanceof Text && separator.value.includes(',');
+  return hasCommas && joined instanceof Text ? new Text(joined.runs, true) : joined;
 }
 
 /** The member that a path such as `address.lines.0` leads to. `fallback` stands in at each step that finds nothing. */

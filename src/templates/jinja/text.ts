@@ -13,7 +13,11 @@ export interface Run {
 export class Text {
   readonly value: string;
 
-  constructor(readonly runs: readonly Run[]) {
+  constructor(
+    readonly runs: readonly Run[],
+    /** `join` made it of several items, with commas between them. */
+    readonly isCommaList = false,
+  ) {
     this.value = runs.length === 1 ? (runs[0]?.text ?? '') : runs.map(({ text }) => text).join('');
   }
 

@@ -6,7 +6,7 @@ import { tokenize, type Token } from '../../sql/text/lexer.js';
 import { limitError } from '../errors.js';
 import type { Fragment, Piece, PolicyFilter, Scalar } from './fragment.js';
 import { checkAlone, shape, type Paste } from './paste.js';
-import { checkPlaces, checkValues, type PlacedPaste, type Span } from './placement.js';
+import { checkPlaces, checkValues, type PlacedPaste, type PlacedValue, type Span } from './placement.js';
 import { checkPrintedValues } from './printed-values.js';
 
 export interface JudgedSpan extends Span {
@@ -39,7 +39,7 @@ function checkSize(pieces: readonly Piece[], { sqlBytes }: QueryLimits): void {
 class Layout {
   sql = '';
   readonly parameters = new Map<string, Scalar>();
-  readonly values: Span[] = [];
+  readonly values: PlacedValue[] = [];
   readonly pastes: PlacedPaste[] = [];
   readonly judged: JudgedSpan[] = [];
   private readonly open: Omit<JudgedSpan, 'end'>[] = [];
@@ -55,7 +55,7 @@ class Layout {
       else {
         const name = String(this.parameters.size + 1);
         this.parameters.set(name, piece.value);
-        this.values.push(this.put(' ', `$${name}`, ' ', piece));
+        this.values.push({ ...this.put(' ', `$${name}`, ' ', piece), isCommaList: piece.isCommaList === true });
       }
     }
   }

@@ -10,7 +10,7 @@ export type Scalar = null | boolean | bigint | number | string;
 
 export type Piece = { readonly line?: number } & (
   | { readonly kind: 'sql'; readonly text: string }
-  | { readonly kind: 'value'; readonly value: Scalar }
+  | { readonly kind: 'value'; readonly value: Scalar; readonly isCommaList?: boolean }
   /** A runner's text that went through `sqlsafe`, not yet checked. */
   | { readonly kind: 'paste'; readonly text: string; readonly from: string }
   /** The edges of what a policy filter judges. They always come in pairs. */

@@ -16,6 +16,11 @@ export interface PlacedPaste extends Span {
   readonly inName: boolean;
 }
 
+export interface PlacedValue extends Span {
+  /** It is one string that `join` made of a list. */
+  readonly isCommaList: boolean;
+}
+
 const BEFORE_LIST = new Set('select distinct by , ( ['.split(' '));
 const AFTER_LIST = new Set(
   ', ) ] ; as asc desc nulls from where group having qualify window order limit offset union intersect except'.split(
@@ -34,10 +39,16 @@ export function tokenAt(tokens: readonly Token[], offset: number): number {
   return low;
 }
 
-/** Refuses a bound value that the template put in quotes, and a parameter that the template wrote itself. */
-export function checkValues(tokens: readonly Token[], values: readonly Span[]): void {
-  for (const { start, line } of values) {
-    const token = tokens[tokenAt(tokens, start)];
+/** Refuses a bound value that the template put in quotes or took for a list, and a parameter that it wrote itself. */
+export function checkValues(tokens: readonly Token[], values: readonly PlacedValue[]): void {
+  for (const { start, line, isCommaList } of values) {
+    const index = tokenAt(tokens, start);
+    const token = tokens[index];
+    const around = [-2, -1, 1].map((step) => keywordOf(tokens[index + step])).join(' ');
+    if (isCommaList && token?.start === start && around === 'in ( )') {
+      const remedy = 'Write IN {{ list | inclause }}, and drop the brackets and the join.';
+      throw syntaxError('join makes one string of a list, so IN would match none of its items.', remedy, line);
+    }
     if (token && token.start < start) {
       throw syntaxError(
         'A printed value stands inside quotes.',

@@ -23,7 +23,8 @@ function bracketed(open: string, items: readonly Value[], close: string, budget:
 export function bound(value: Value, budget: RenderLimit): Fragment {
   if (value instanceof Fragment) return value;
   if (value === OMITTED) return new Fragment([]);
-  if (value instanceof Text) return new Fragment([{ kind: 'value', value: value.value }]);
+  if (value instanceof Text)
+    return new Fragment([{ kind: 'value', value: value.value, isCommaList: value.isCommaList }]);
   if (Array.isArray(value)) return budget.nested(() => bracketed('[', value, ']', budget));
   if (value === null || typeof value !== 'object') return new Fragment([{ kind: 'value', value }]);
   throw mismatch(value, 'a string, a number or a list');
