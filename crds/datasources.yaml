@@ -156,6 +156,12 @@ spec:
                     trim_spaces:
                       description: Remove the spaces before and after every text.
                       type: boolean
+                    nested_json:
+                      description: Whether JSON objects and arrays stay text, or become structs and lists.
+                      type: string
+                      enum:
+                        - text
+                        - typed
                     column_types:
                       description: Types by column name, in place of the inferred ones.
                       type: object
@@ -260,6 +266,12 @@ spec:
                     trim_spaces:
                       description: Remove the spaces before and after every text.
                       type: boolean
+                    nested_json:
+                      description: Whether JSON objects and arrays stay text, or become structs and lists.
+                      type: string
+                      enum:
+                        - text
+                        - typed
                     column_types:
                       description: Types by column name, in place of the inferred ones.
                       type: object

@@ -39,6 +39,9 @@ export const readSettings = {
   decimal_separator: optional(choice('The mark before the decimals of a number.', ['.', ','])),
   null_values: optional(listOf('Texts that mean NULL in every column.', text('Such as N/A.', lineForm(100)))),
   trim_spaces: optional(flag('Remove the spaces before and after every text.')),
+  nested_json: optional(
+    choice('Whether JSON objects and arrays stay text, or become structs and lists.', ['text', 'typed']),
+  ),
   column_types: optional(
     mapOf(
       'Types by column name, in place of the inferred ones.',

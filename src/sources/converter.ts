@@ -3,6 +3,7 @@ import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { DuckDBConnection, Json } from '@duckdb/node-api';
 import type { Column } from '../common/table.js';
+import { GROUP_COLUMNS } from './column-groups.js';
 import { literal } from './quote.js';
 import { duckdb } from '../engines/duckdb/duckdb.js';
 
@@ -75,8 +76,13 @@ export class Converter {
     return rows.map(([name, type]) => ({ name: name ?? '', type: type ?? '' }));
   }
 
-  async writeParquet(query: string, path: string, step: string): Promise<number> {
-    const [[rows] = []] = await this.rows(`COPY (${query}) TO ${literal(path)} (FORMAT parquet)`, step);
+  /** A row group is held in memory until it is full, with a dictionary for each column, so many `columns` get smaller ones. */
+  async writeParquet(query: string, path: string, step: string, columns = 1): Promise<number> {
+    const size =
+      columns > GROUP_COLUMNS
+        ? `, ROW_GROUP_SIZE ${2048 * Math.ceil(2000 / columns)}, STRING_DICTIONARY_PAGE_SIZE_LIMIT 16384`
+        : '';
+    const [[rows] = []] = await this.rows(`COPY (${query}) TO ${literal(path)} (FORMAT parquet${size})`, step);
     return Number(rows);
   }
 
@@ -88,7 +94,7 @@ export class Converter {
     const copy = `${randomUUID()}.parquet`;
     const path = join(this.options.folder, copy);
     const selected = expressions.map((expression, index) => `${expression} AS c${index}`).join(', ');
-    const rows = await this.writeParquet(`SELECT ${selected} FROM ${relation}`, path, 'converting');
+    const rows = await this.writeParquet(`SELECT ${selected} FROM ${relation}`, path, 'converting', expressions.length);
     const file = await open(path, 'r+');
     await file.sync().finally(() => file.close());
     return { copy, path, rows };

@@ -1,9 +1,25 @@
 import { messageOf } from '../common/errors.js';
 import { SourceError } from './source.js';
 
+/** The process that read a source was ended for its memory. */
+export class OverMemory extends SourceError {
+  constructor() {
+    super(
+      'Reading the data needs more memory than the limit.',
+      'Ask the operator for a higher memory limit.',
+      'transient',
+    );
+  }
+}
+
 /** Whether the machine, and not the data, is the cause. */
 export function isShortage(error: unknown): boolean {
   return /^(Out of Memory|INTERRUPT) Error|No space left|ENOSPC|EDQUOT|open files|EMFILE/i.test(messageOf(error));
+}
+
+/** Whether DuckDB found the memory limit too low for the data, as it would again. */
+export function isOutOfMemory(error: unknown): boolean {
+  return messageOf(error).startsWith('Out of Memory Error');
 }
 
 /** The first line of an error. DuckDB's later lines quote the SQL. */

@@ -11,7 +11,8 @@ import { Cache, digest } from './cache.js';
 import { ConversionQueue, type ConversionOptions } from './conversion-queue.js';
 import { asSourceError } from './errors.js';
 import { findFiles, type FoundFile, isGlob } from './find-files.js';
-import { openedFrom, READER_REVISION } from './manifest.js';
+import { type Manifest, openedFrom, READER_REVISION } from './manifest.js';
+import { MemoryFailures } from './memory-failures.js';
 import { postgresRemote, type RemoteOptions, RemoteSources, s3Remote } from './remote/remote-sources.js';
 import { shown } from './shown.js';
 
@@ -50,6 +51,7 @@ export function createSourceOpener(options: SourceOpenerOptions): SourceOpener {
   const graceSeconds = graceSecondsOf(options);
   const cache = new Cache(cacheDirectory, graceSeconds * 1000);
   const conversions = new ConversionQueue(cache, options);
+  const failures = new MemoryFailures(cache, options.memoryLimit);
   const remotes = new RemoteSources(cache, conversions, options);
 
   function look(
@@ -74,7 +76,7 @@ export function createSourceOpener(options: SourceOpenerOptions): SourceOpener {
   async function currentVersion(source: Source, root: string): Promise<string | undefined> {
     const { file } = source.location;
     try {
-      return file ? look(source, file, root).version : await remotes.freshVersion(source);
+      return await (file ? failures.heldAs(source, look(source, file, root).version) : remotes.freshVersion(source));
     } catch {
       return undefined;
     }
@@ -85,9 +87,8 @@ export function createSourceOpener(options: SourceOpenerOptions): SourceOpener {
 
   async function openFiles(source: Source, file: FileLocation, root: string): Promise<OpenedSource> {
     const { folder, files, version } = look(source, file, root);
-    const manifest =
-      cache.use(source, version) ??
-      (await conversions.convert({ ...source, root }, version, source.account, async (converter) => {
+    const read = (): Promise<Manifest> =>
+      conversions.convert({ ...source, root }, version, source.account, async (converter) => {
         if (files.some(({ changedAt }) => Date.now() - changedAt < CLOCK_TICK_MS)) await sleep(CLOCK_TICK_MS);
         const { readFiles } = await import('./read-files.js');
         const manifests = (await cache.versionsOf(source)).map((other) => cache.read(source, other));
@@ -97,7 +98,8 @@ export function createSourceOpener(options: SourceOpenerOptions): SourceOpener {
           if (folder.isIntact()) return;
           throw new SourceError(`${shown(file.path)} changed while it was read.`, HALF_WRITTEN, 'transient');
         });
-      }));
+      });
+    const manifest = cache.use(source, version) ?? (await failures.unlessKnown(source, version, read));
     return openedFrom(manifest, cache.folderOf(source, version), {
       origins: files.map(({ identity }) => `file:${identity}`),
       version,

@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { existsSync, readdirSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { expect } from 'chai';
+import { createSourceOpener } from '../../src/sources/opener.js';
 import { contentsOf, DataRoot, faultOf } from '../support/sources.js';
 
 describe('the cache of converted files', () => {
@@ -96,6 +97,18 @@ describe('the cache of converted files', () => {
     expect(remade.fingerprint).to.not.equal(lost.fingerprint);
     rmSync(remade.files[0]!);
     expect((await contentsOf(await data.open('people.csv'))).rows).to.deep.equal([['1']]);
+  });
+
+  it('remembers that memory ran out, until the file or the limit changes', async () => {
+    start({ memoryLimit: '2MB' });
+    expect((await faultOf(data.load('a\n1\n'))).message).to.contain('more memory than the limit');
+    await data.opener.sweep([data.source('people.csv')], data.root);
+    await faultOf(data.open('people.csv'));
+    expect(readings).to.equal(1);
+    await faultOf(data.load('a\n2\n'));
+    expect(readings).to.equal(2);
+    const larger = createSourceOpener({ cacheDirectory: data.cacheDirectory });
+    expect((await larger.open(data.source('people.csv'), data.root)).report.rows).to.equal(1);
   });
 
   it('refuses a file that grows while it is read', async () => {

@@ -35,6 +35,7 @@ describe("other programs' exports", () => {
       ['that would swallow rows of a TSV', 'n\tt\n1\t"tent\n2\tx\n3\t27"\n', '3|27"', /line 2.*quoting/],
       ['that would swallow rows between bars', 'n|t\n1|"tent\n3|27"\n', '3|27"', /line 2/],
       ['that may swallow rows of a CSV', 'n,t\n1,"tent\n2,x\n3,27"\n', '1|tent\n2,x\n3,27', /3 lines.*quoting: none/],
+      ['around a cell of a TSV that has bare ones too', 'n\tt\n0\t27" tv\n1\t"exact"\n', '1|"exact"', /line 2/],
       ['around a real line break in a TSV', 'n\tt\n1\t"a\nb"\n', '1|a\nb', /^$/],
     ] as const) {
       it(`are read ${what}`, async () => {
@@ -78,6 +79,12 @@ describe("other programs' exports", () => {
       expect((await read('Account,5150\nZone,UTC\n\nsite,views\nnews,9\n')).rows).to.deep.equal(['news|9']);
     });
 
+    it('may be details in words alone, or with another sign in them', async () => {
+      expect((await read('Report,Weekly\nOwner,Ann\n\nsite,views\nnews,9\n')).rows).to.deep.equal(['news|9']);
+      const details = 'For;Acme, Inc.\nBy;Lee, Jo\nIn;Jan, Feb\n\n';
+      expect((await read(`${details}a;b;c\nx;y;5\n`)).rows).to.deep.equal(['x|y|5']);
+    });
+
     it('are not a header that starts with #, nor a table that is narrower than its rows', async () => {
       expect(await read('#,tag\n1,a\n2,b\n')).to.deep.include({ names: '#,tag', rows: ['1|a', '2|b'] });
       expect(await read('#tag,n\n#a,1\nb,2\n')).to.deep.include({ names: '#tag,n', rows: ['#a|1', 'b|2'] });
@@ -111,7 +118,12 @@ describe("other programs' exports", () => {
       expect((await read(content, { footer_rows: 0 })).rows).to.have.length(5);
     });
 
+    it('get a warning under a label that is not known', async () => {
+      expect((await read(`${HEAD}${A}${B}${C}Results,3 ads,55\n`)).said).to.match(/Line 5.*footer_rows: 1/);
+    });
+
     it('are not things named Total', async () => {
+      expect((await read('id,brand,n\n1,Shell,5\n2,BP,7\n3,Total,2\n')).rows).to.have.length(3);
       expect(await read(`${HEAD}Total Wine,q,7\n${A}${B}TotalEnergies,p,57\n`)).to.include({ said: '' });
       expect((await read(`${HEAD}${A}Total,paste,3\n${B}`)).said).to.contain('Line 3');
     });

@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import writeExcelFile from 'write-excel-file/node';
 import { numberText } from '../../src/sources/xlsx/cell-text.js';
-import { DataRoot, faultOf } from '../support/sources.js';
+import { DataRoot, faultOf, select } from '../support/sources.js';
 
 describe('JSON Lines and workbooks', () => {
   let data: DataRoot;
@@ -35,6 +35,35 @@ describe('JSON Lines and workbooks', () => {
 
   it('names a line of JSON that is cut short', async () => {
     expect((await faultOf(data.load('{"a": 1}\n{"a": ', {}, 'a.jsonl'))).message).to.contain('Line 2');
+  });
+
+  it('reads one array of objects, and refuses one that is cut short or runs on', async () => {
+    const items = Array.from({ length: 9000 }, (_, n) => ({ n, text: '\\"],{', list: [n, {}] }));
+    const { rows } = await data.read(JSON.stringify(items, null, 1), {}, 'a.json');
+    expect([rows.length, rows[0]]).to.deep.equal([9000, ['0', '\\"],{', '[0,{}]']]);
+    for (const text of ['[{"a": 1}', '[{"a": 1},', '[{"a": 1}] [{"a": 2}]', '[{"a": 1}, 2]']) {
+      expect((await faultOf(data.load(text, {}, 'a.json'))).message, text).to.match(/^Item \d .* not one whole/);
+    }
+  });
+
+  it('makes structs and lists of nested JSON where it is asked to, and where nothing is lost', async () => {
+    const lines = [
+      '{"geo": {"city": "Oslo", "at": [1, 2.5]}, "tags": ["a"], "big": [0.5, 9007199254740993], "odd": [1], "case": {"a": 1, "A": 2}}',
+      '{"geo": {"zip": 501, "any": 1}, "tags": [], "odd": {"a": 1}}',
+      '{"geo": {"any": {"b": true}}, "tags": null}',
+    ];
+    const opened = await data.load(lines.join('\n'), { nested_json: 'typed' }, 'a.jsonl');
+    expect(opened.columns.map(({ type }) => type.replaceAll('"', ''))).to.deep.equal([
+      'STRUCT(city VARCHAR, at DOUBLE[], zip BIGINT, any VARCHAR)',
+      'VARCHAR[]',
+      ...Array(3).fill('VARCHAR'),
+    ]);
+    expect(opened.report.warnings.map(({ column }) => column)).to.deep.equal(['big', 'odd', 'case']);
+    expect(await select(opened, `geo.city, geo['at'], geo['any'], tags`, 'ORDER BY ALL')).to.deep.equal([
+      ['Oslo', [1, 2.5], null, ['a']],
+      [null, null, '1', []],
+      [null, null, '{"b":true}', null],
+    ]);
   });
 
   const workbook = (sheets: Record<string, unknown[][]>) =>

@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { Source } from '../../catalog/dataset.js';
 import { Refusal } from '../../common/refusal.js';
+import { OverMemory } from '../../sources/errors.js';
 import type { SecretReader } from '../../sources/remote/secrets.js';
 import { SourceError } from '../../sources/source.js';
 import type { Owner, WorkerPool } from './pool.js';
@@ -11,11 +12,7 @@ const ALONE = Symbol('one conversion');
 
 function cutShort({ code }: Refusal): SourceError {
   return code === 'LIMIT_EXCEEDED'
-    ? new SourceError(
-        'Reading the data needs more memory than the limit.',
-        'Ask the operator for a higher memory limit.',
-        'transient',
-      )
+    ? new OverMemory()
     : new SourceError('The process that read the data ended.', 'It will be tried again.', 'transient');
 }
 

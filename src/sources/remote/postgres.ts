@@ -108,7 +108,7 @@ async function copyRows(
       ...all.map((it) => selected(...it)),
       `array_remove(ARRAY[${flags.join()}]::int4[], NULL) AS ${identifier(MISFITS)}`,
     ];
-    await converter.writeParquet(query(`SELECT ${cells.join(', ')} FROM ${table}`), path, 'copying');
+    await converter.writeParquet(query(`SELECT ${cells.join(', ')} FROM ${table}`), path, 'copying', cells.length);
     const places = await converter.rows(`SELECT DISTINCT unnest(${identifier(MISFITS)}) FROM ${readParquet(path)}`);
     const misfits = all.filter((_, at) => places.some(([place]) => place === at));
     const again = misfits.filter(([, { misfit }]) => misfit?.then === 'text');

@@ -33,9 +33,11 @@ function detectSeparator(head: string, isWhole: boolean, quoting: Quoting): stri
     const width = header?.cells.length ?? 0;
     const alike = rows.filter(({ cells }) => cells.length === width).length;
     const splits = width > 1 && (usualWidth(rows) > 1 || header === rows[0]);
-    return { separator, width, alike: splits ? alike : 0 };
+    // Details above the table may split at another sign, in more lines than a small table has.
+    const reachesEnd = splits && alike > 1 && rows.at(-1)?.cells.length === width;
+    return { separator, width, alike: splits ? alike : 0, reachesEnd: Number(reachesEnd) };
   });
-  const [best] = scored.sort((a, b) => b.alike - a.alike || b.width - a.width);
+  const [best] = scored.sort((a, b) => b.reachesEnd - a.reachesEnd || b.alike - a.alike || b.width - a.width);
   return best !== undefined && best.alike > 0 ? best.separator : ',';
 }
 

@@ -4,20 +4,16 @@ import { SourceError } from '../source.js';
 import { HALF_WRITTEN } from '../bytes.js';
 import { columnNames, tidyName } from '../column-names.js';
 import { shown } from '../shown.js';
+import { JsonRecords } from './json-records.js';
 import { MAX_ROW_CHARACTERS } from './row-splitter.js';
 import type { Batch } from './table-rows.js';
 
 /** A number that `JSON.parse` might round. */
 const LONG_NUMBER = /[:,[]\s*-?(?:[\d.]{16}|[\d.]+[eE])/;
 
-async function* linesOf(texts: AsyncIterable<string>): AsyncGenerator<string[]> {
-  let rest = '';
-  for await (const text of texts) {
-    const lines = (rest + text).split(/\n|\r(?=[^\n])/);
-    rest = lines.pop() ?? '';
-    yield rest.length > MAX_ROW_CHARACTERS ? [...lines, rest] : lines;
-  }
-  yield [rest];
+async function* recordsOf(texts: AsyncIterable<string>, records: JsonRecords): AsyncGenerator<string[]> {
+  for await (const text of texts) yield records.split(text);
+  yield [records.end()];
 }
 
 /** Python writes a missing number as a bare `NaN`. */
@@ -49,7 +45,7 @@ function entriesOf(line: string): [string, unknown][] | undefined {
   }
 }
 
-/** One object a line. A key that a line lacks is NULL there, and a nested value is kept as JSON text. */
+/** One object a line, or one array of objects. A key that an object lacks is NULL there, and a nested value is kept as JSON text. */
 export async function* jsonLines(
   texts: AsyncIterable<string>,
   file: string,
@@ -58,6 +54,7 @@ export async function* jsonLines(
   const places = new Map<string, number>();
   let names: string[] = [];
   let number = 0;
+  const records = new JsonRecords();
   const placeOf = (key: string): number => {
     let place = places.get(key);
     if (place !== undefined) return place;
@@ -67,10 +64,10 @@ export async function* jsonLines(
     return place;
   };
   const refuse = (problem: string, remedy: string): never => {
-    throw new SourceError(`Line ${number} of ${shown(file)} ${problem}.`, remedy);
+    throw new SourceError(`${records.unit} ${number} of ${shown(file)} ${problem}.`, remedy);
   };
 
-  for await (const lines of linesOf(texts)) {
+  for await (const lines of recordsOf(texts, records)) {
     const rows: string[][] = [];
     for (const line of lines) {
       number++;
@@ -78,7 +75,7 @@ export async function* jsonLines(
       if (line.trim() === '') continue;
       const entries =
         entriesOf(withoutNaN(line.trim())) ??
-        refuse('is not one whole JSON object', `Write one object a line, as \`jq -c '.[]'\` does. ${HALF_WRITTEN}`);
+        refuse('is not one whole JSON object', `Write one object a line, or one array of objects. ${HALF_WRITTEN}`);
       const row: string[] = [];
       for (const [key, value] of entries) {
         const place = placeOf(key);

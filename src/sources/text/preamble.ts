@@ -45,8 +45,12 @@ function startsTable(rows: readonly TextRow[], at: number): boolean {
   const isApart = last.line + 1 < header.line || (extentOf(last) === 1 && widest > 1);
   if (width < 2 || widest > width || !areDetails(above)) return false;
   if (widest === width) {
-    const firstPair = above.find((row) => extentOf(row) > 1);
-    return width === 2 && isApart && headsValues(table) && firstPair !== undefined && hasValue(firstPair);
+    const [first, second] = above.filter((row) => extentOf(row) > 1);
+    if (width > 2 || !isApart || !headsValues(table) || first === undefined) return false;
+    // Rows of a table would have had values where those below have.
+    return (
+      hasValue(first) || (first.line + 1 === second?.line && header.line + 1 === next.line && !above.some(hasValue))
+    );
   }
   // A header may leave its last columns unnamed, so narrower rows that fill as many cells prove nothing by themselves.
   const isPadded = last.cells.length === header.cells.length;

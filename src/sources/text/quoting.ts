@@ -54,17 +54,19 @@ export async function withDetectedQuoting(
   }
 
   const { swallowed, provesQuoting } = signs;
-  if (swallowed === undefined || (provesQuoting && swallowed.lines < 3)) return standard;
+  const doubted = swallowed?.line ?? (signs.lastOpened === undefined ? undefined : signs.stray);
   let kept = standard;
-  if (mayBeUnquoted && !provesQuoting) {
+  if (doubted !== undefined && mayBeUnquoted && !provesQuoting) {
     await standard.undo();
-    const plain = await unquoted(swallowed.line);
+    const plain = await unquoted(doubted);
     if (plain) return plain;
     kept = await read('standard', new QuoteSigns());
   }
-  kept.report.warn({
-    message: `A quote on line ${swallowed.line} of ${shown(file)} makes one row of ${swallowed.lines} lines that each look like a whole row.`,
-    remedy: 'State `quoting: none` if quotes are plain text in this file, or `quoting: standard` if it is one row.',
-  });
+  if (swallowed && (!provesQuoting || swallowed.lines > 2)) {
+    kept.report.warn({
+      message: `A quote on line ${swallowed.line} of ${shown(file)} makes one row of ${swallowed.lines} lines that each look like a whole row.`,
+      remedy: 'State `quoting: none` if quotes are plain text in this file, or `quoting: standard` if it is one row.',
+    });
+  }
   return kept;
 }

@@ -15,6 +15,7 @@ import { type Attempt, withDetectedQuoting } from './quoting.js';
 import type { QuoteSigns, Quoting } from './row-splitter.js';
 import { ScratchCsv } from './scratch-csv.js';
 import { type Batch, tableRows, TotalsFound } from './table-rows.js';
+import { columnar, writeTyped } from './wide-table.js';
 
 type TextFile = InputFile & { readonly format: Format };
 
@@ -75,12 +76,13 @@ export async function readText(files: readonly TextFile[], reading: Reading): Pr
     done += file.bytes;
   }
   const names = mergeNames(stage.files, reading);
-  const relation = stage.relation(names, settings);
+  const relation = await columnar(stage.relation(names, settings), names.length, converter);
   const columns = names.length > 0 ? await inferTypes(names, relation, reading) : [];
   report.requireColumns(columns.length);
-  const { copy, path, rows } = await converter.writeCopy(
+  const { copy, path, rows } = await writeTyped(
     columns.map(({ expression }) => expression),
     relation,
+    converter,
   );
   if (rows !== stage.rows) {
     throw new SourceError(`Only ${rows} of ${stage.rows} rows were converted.`, 'Report this as a bug in Anteroom.');

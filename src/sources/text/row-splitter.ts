@@ -16,6 +16,8 @@ export class QuoteSigns {
   separator = '';
   /** A backslash stands before a quote. */
   hasBackslash = false;
+  /** The first line with a quote in a cell that is not quoted, which no writer that quotes would leave. */
+  stray: number | undefined;
   /** The line of the latest quote that opened a cell. */
   lastOpened: number | undefined;
   /** The text stops on the line of a quote that is still open. */
@@ -119,7 +121,9 @@ export class RowSplitter {
         if (at < all.length && !endsCell(at)) throw new BadQuote(this.line, 'has text after a closing quote');
       } else {
         while (at < all.length && !endsCell(at)) at++;
-        cells.push(this.trims ? all.slice(from, at).trim() : all.slice(from, at));
+        const cell = all.slice(from, at);
+        if (cell.includes('"')) this.signs.stray ??= this.line;
+        cells.push(this.trims ? cell.trim() : cell);
       }
       if (all[at] === this.separator) continue;
       const end = lineEnd(all, at);

@@ -47,7 +47,7 @@ interface Suspect {
 
 export interface TotalRow {
   readonly line: number;
-  /** Without this, only its label speaks for it. */
+  /** Without this, only its label or only its numbers speak for it. */
   readonly isLikely: boolean;
   /** How many rows there are from it to the end, if all of them are totals. */
   readonly fromEnd: number | undefined;
@@ -61,10 +61,18 @@ function numberIn(cell: string): number {
   return Number(plain) * (minus ? -1 : 1);
 }
 
+/** Amounts are often rounded to cents after they were added up. */
+function isEqual(value: number, sum: number): boolean {
+  return Math.abs(value - sum) <= (value % 1 || sum % 1 ? 0.011 : 0);
+}
+
 /** How well a row's numbers are the sums of a run. 1 + 2 = 3 happens by chance in any column of ids. */
-function agreement({ numbers }: Suspect, { rows, values }: Sums): 'none' | 'slight' | 'clear' {
+function agreement(
+  { numbers }: Pick<Suspect, 'numbers'>,
+  { rows, values }: Pick<Sums, 'rows' | 'values'>,
+): 'none' | 'slight' | 'clear' {
   const given = numbers.flatMap((value, at) => (value ? [{ value, sum: values[at] ?? 0 }] : []));
-  const equal = given.filter(({ value, sum }) => Math.abs(value - sum) <= (value % 1 || sum % 1 ? 0.011 : 0)).length;
+  const equal = given.filter(({ value, sum }) => isEqual(value, sum)).length;
   if (equal === 0) return 'none';
   return 2 * equal >= given.length && rows > 1 && rows + equal > 3 ? 'clear' : 'slight';
 }
@@ -77,6 +85,8 @@ export class TotalsFinder {
   private rows = 0;
   private cells = 0;
   private blankStarts = 0;
+  /** The first and the last row that was summed. */
+  private edges: Pick<Suspect, 'line' | 'index' | 'numbers'>[] = [];
 
   take(row: TextRow): void {
     const { line, cells } = row;
@@ -85,7 +95,9 @@ export class TotalsFinder {
     const numbers = isSummed ? cells.map(numberIn) : [];
     const index = this.rows++;
     if (sign === undefined || (sign !== 'label' && !isSummed)) {
-      if (isSummed) for (const sums of [this.all, this.run]) sums.add(numbers);
+      if (!isSummed) return;
+      for (const sums of [this.all, this.run]) sums.add(numbers);
+      this.edges[Math.min(index, 1)] = { line, index, numbers };
       return;
     }
     const [above, below] = [this.run, new Sums()];
@@ -108,10 +120,23 @@ export class TotalsFinder {
       const nearlyAdds = adds || agreements.includes('slight');
       if (sign === 'blank' ? !(adds && isEdge && this.blankStarts === 1) : sign === 'hint' && !nearlyAdds) return [];
       const standsOut = isLast ? !endIsSettled && (leads || hasGaps) : index === 0 && labels === 1 && hasGaps;
-      const isLikely = adds || (sign === 'label' && (standsOut || (nearlyAdds && (isEdge || hasGaps))));
+      const isLikely = adds || (sign === 'label' && (standsOut || (nearlyAdds && ((isEdge && leads) || hasGaps))));
       return [{ line, isLikely, fromEnd: isLast ? ++tail : undefined }];
     });
-    return found.reverse();
+    return found.length > 0 ? found.reverse() : this.unlabelled();
+  }
+
+  /** A first or last row that adds up the others under any label, as in a language that is not known here. */
+  private unlabelled(): TotalRow[] {
+    const { rows, values } = this.all;
+    if (rows < 3 || this.cells > MAX_SUMMED_CELLS) return [];
+    return this.edges.flatMap(({ line, index, numbers }) => {
+      const isLast = index === this.rows - 1;
+      const others = { rows: rows - 1, values: values.map((sum, at) => sum - (numbers[at] || 0)) };
+      const isLarge = numbers.some((value, at) => value >= 10 && isEqual(value, others.values[at] ?? 0));
+      const adds = (isLast || index === 0) && isLarge && agreement({ numbers }, others) === 'clear';
+      return adds ? [{ line, isLikely: false, fromEnd: isLast ? 1 : undefined }] : [];
+    });
   }
 
   private signOf({ cells, total }: TextRow): Suspect['sign'] | undefined {

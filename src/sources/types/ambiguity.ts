@@ -1,3 +1,4 @@
+import { inColumnGroups } from '../column-groups.js';
 import { literal } from '../quote.js';
 import type { Reading } from '../reading.js';
 import { dateOrder } from './dates.js';
@@ -38,19 +39,37 @@ export async function withWitnesses(
   const selected = open.flatMap(({ cell }) =>
     signs.map(({ source }) => `min(${valueOf(cell)}) FILTER (regexp_matches(${valueOf(cell)}, ${literal(source)}))`),
   );
-  const [row = []] = open.length > 0 ? await converter.texts(`SELECT ${selected.join()} FROM ${relation}`) : [];
+  const row = await inColumnGroups(
+    selected,
+    async (group) => (await converter.texts(`SELECT ${group.join()} FROM ${relation}`))[0] ?? [],
+  );
   return columns.map((column) => {
     const witnesses = open.includes(column) ? row.splice(0, signs.length).flatMap((value) => value ?? []) : [];
     return { ...column, sample: [...column.sample, ...witnesses] };
   });
 }
 
+/** What some column of a table proves, and so holds for the others. */
+export interface Proven {
+  readonly marks: ReadonlySet<string>;
+  /** Orders of day, month and year. */
+  readonly orders: ReadonlySet<string>;
+}
+
+function orderOf({ assumes }: Spelling): string[] {
+  return assumes?.setting === 'date_format' ? [dateOrder(assumes.value)] : [];
+}
+
+export function provenBy(columns: readonly Judged[]): Proven {
+  const orders = columns.flatMap(({ readings }) => (readings.length === 1 ? readings.flatMap(orderOf) : []));
+  return { marks: new Set(columns.flatMap(marksProvenBy)), orders: new Set(orders) };
+}
+
 /** Settles a number's decimal mark from the column, then from the others, then from what the separator implies. */
-export function numberReadings(column: Judged, all: readonly Judged[], reading: Reading): readonly Spelling[] {
+export function numberReadings(column: Judged, { marks }: Proven, reading: Reading): readonly Spelling[] {
   const { readings, sample, stated } = column;
   const [first] = readings;
   if (!first || reading.settings.decimal_separator !== undefined || marksProvenBy(column).length > 0) return readings;
-  const marks = new Set(all.flatMap(marksProvenBy));
   const mark = marks.size === 1 ? [...marks][0] : undefined;
   const semicolons = reading.report.valuesOf('separator').includes(';');
   const hasMark = sample.some((value) => ANY_MARK.test(value));
@@ -68,10 +87,7 @@ export function numberReadings(column: Judged, all: readonly Judged[], reading: 
 }
 
 /** Another column's dates settle the order of day and month, if they can be read in only one way. */
-export function dateReadings({ readings }: Judged, all: readonly Judged[]): readonly Spelling[] {
-  const order = ({ assumes }: Spelling): string[] =>
-    assumes?.setting === 'date_format' ? [dateOrder(assumes.value)] : [];
-  const proven = new Set(all.flatMap((other) => (other.readings.length === 1 ? other.readings.flatMap(order) : [])));
-  const agreeing = readings.filter((spelling) => order(spelling).some((it) => proven.has(it)));
-  return readings.length > 1 && proven.size === 1 && agreeing.length > 0 ? agreeing : readings;
+export function dateReadings({ readings }: Judged, { orders }: Proven): readonly Spelling[] {
+  const agreeing = readings.filter((spelling) => orderOf(spelling).some((it) => orders.has(it)));
+  return readings.length > 1 && orders.size === 1 && agreeing.length > 0 ? agreeing : readings;
 }

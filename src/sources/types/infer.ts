@@ -3,8 +3,9 @@ import { assertDefined } from '../../common/errors.js';
 import type { Reading } from '../reading.js';
 import { shown } from '../shown.js';
 import { candidatesFor } from './candidates.js';
-import { dateReadings, type Judged, numberReadings, withWitnesses } from './ambiguity.js';
+import { dateReadings, type Judged, numberReadings, type Proven, provenBy, withWitnesses } from './ambiguity.js';
 import { explainText, warnOfNumbers } from './warnings.js';
+import { typeNested } from './nested.js';
 import { type Fit, profileColumns, valueOf } from './profile.js';
 import { castTo, NUMBER, type Spelling } from './spelling.js';
 import { statedType } from './stated-type.js';
@@ -26,7 +27,15 @@ export async function inferTypes(names: readonly string[], relation: string, rea
     return { ...profile, name, cell: `t${index}`, stated: stated[index], readings: readingsOf(profile.fits) };
   });
   const columns = await withWitnesses(judged, relation, reading);
-  return columns.flatMap((column) => decide(column, columns, reading) ?? []);
+  const proven = provenBy(columns);
+  const typed: TypedColumn[] = [];
+  for (const column of columns) {
+    const mayNest = reading.settings.nested_json === 'typed' && column.stated === undefined;
+    const found =
+      (mayNest ? await typeNested(column, relation, reading) : undefined) ?? decide(column, proven, reading);
+    if (found) typed.push(found);
+  }
+  return typed;
 }
 
 function readingsOf(fits: readonly Fit[]): Spelling[] {
@@ -43,13 +52,13 @@ function readingsOf(fits: readonly Fit[]): Spelling[] {
   return fitting.filter(({ assumes }, at) => at === fitting.findIndex((it) => it.assumes?.value === assumes?.value));
 }
 
-function decide(column: Judged, all: readonly Judged[], reading: Reading): TypedColumn | undefined {
+function decide(column: Judged, proven: Proven, reading: Reading): TypedColumn | undefined {
   const { name, cell, stated, sample } = column;
   const { report } = reading;
   const text = { name, type: 'VARCHAR', expression: `nfc_normalize(${cell})` };
   if (stated === 'VARCHAR' || (column.values === 0 && stated === undefined)) return text;
   const isNumber = NUMBER.test(column.readings[0]?.type ?? '');
-  const readings = isNumber ? numberReadings(column, all, reading) : dateReadings(column, all);
+  const readings = isNumber ? numberReadings(column, proven, reading) : dateReadings(column, proven);
   const [spelling, rival] = readings;
   if (spelling === undefined) return explainText(column, reading) ? text : undefined;
   if (rival !== undefined && column.values > 0) {

@@ -1,3 +1,4 @@
+import { inColumnGroups } from '../column-groups.js';
 import { literal } from '../quote.js';
 import type { Converter } from '../converter.js';
 import type { Spelling } from './spelling.js';
@@ -65,7 +66,18 @@ function measures({ pattern, convert, check, digits }: Spelling, value: string):
  * Tries each column's candidates on every row of `relation`, whose columns are `t0`, `t1`, …. The first rows only ever
  * rule a spelling out. Most columns then have the first that is left, so the others wait for a second pass.
  */
-export async function profileColumns(
+export function profileColumns(
+  converter: Converter,
+  relation: string,
+  candidates: readonly (readonly Spelling[])[],
+): Promise<Profile[]> {
+  return inColumnGroups(candidates, (group, first) => {
+    const cells = group.map((_, index) => `t${first + index} AS t${index}`);
+    return profileGroup(converter, `(SELECT ${cells.join()} FROM ${relation})`, group);
+  });
+}
+
+async function profileGroup(
   converter: Converter,
   relation: string,
   candidates: readonly (readonly Spelling[])[],

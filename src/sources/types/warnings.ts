@@ -1,4 +1,5 @@
 import type { Column } from '../../common/table.js';
+import { inColumnGroups } from '../column-groups.js';
 import { list, readParquet } from '../quote.js';
 import type { Reading } from '../reading.js';
 import { shown } from '../shown.js';
@@ -129,7 +130,10 @@ export async function warnOfTexts(columns: readonly Column[], copy: string, read
       (test) => (type === 'VARCHAR' ? `min(CASE WHEN ${test} THEN c${at} END)` : 'min(NULL)'),
     ),
   );
-  const [row = []] = await converter.texts(`SELECT ${examples.join()} FROM ${readParquet(copy)}`);
+  const row = await inColumnGroups(
+    examples,
+    async (group) => (await converter.texts(`SELECT ${group.join()} FROM ${readParquet(copy)}`))[0] ?? [],
+  );
   for (const { name } of columns) {
     const [spaced, placeholder] = row.splice(0, 2);
     if (spaced && settings.trim_spaces === undefined) {
