@@ -34,6 +34,16 @@ describe('limits, cancelling and the drain on the PostgreSQL port', () => {
     expect((await wire.query(`SET statement_timeout = '50ms'; ${ENDLESS}`)).error.C).to.equal('57014');
   });
 
+  for (const most of [2, 6]) {
+    it(`refuses one more open cursor than a --max-running of ${most}, which would wait for its own connection`, async () => {
+      await start({ concurrency: { running: most } });
+      await wire.query('BEGIN');
+      const declare = async (n) => (await wire.query(`DECLARE c${n} CURSOR FOR ${manyRows(4)}`)).error?.M;
+      for (let n = 0; n < most; n++) expect(await declare(n)).to.equal(undefined);
+      expect(await declare(most)).to.include(`limited to ${most} large results`);
+    });
+  }
+
   it('cancels the query and the cursors of a client that hangs up, and audits that', async () => {
     await start();
     await wire.query(`BEGIN; DECLARE c CURSOR FOR ${manyRows(6)}`);

@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { collect } from '../../src/common/table.js';
 import { engineLimitBeside, victimAmong } from '../../src/query/workers/memory.js';
 import { openWorkerRuntime } from '../../src/query/workers/runtime.js';
 import { addSmallTables } from '../support/small-tables.js';
@@ -70,6 +71,24 @@ describe('a query that runs in a worker', function () {
       bench.offer({ t: threshold(5) });
       expect(await count()).to.deep.equal([[null]]);
       expect(workers.accountsOf(worker)).to.have.length(2);
+    } finally {
+      await bench.close();
+    }
+  });
+
+  it("takes over another account's worker only when there are many and that one is idle", async () => {
+    const accessOf = async (account) => ({ account, revision: '1', dataRoot: '', participations: [] });
+    const bench = await inWorker({ access: { accessOf } });
+    const ask = (account, sql) => bench.analyses.query({ account, protocol: 'cli' }, { sql });
+    try {
+      const values = `(VALUES ${Array.from({ length: 100 }, (_, n) => `(${n})`)})`;
+      const unread = await ask('first', `SELECT 1 FROM ${values} a, ${values} b`);
+      for (let n = 1; n <= 10; n++) {
+        expect((await collect(await ask(`a${n}`, 'SELECT current_account()'))).rows).to.deep.equal([[`a${n}`]]);
+      }
+      const served = workers.started().map(workers.accountsOf);
+      expect(served.slice(0, 4)).to.deep.equal([['first'], ['a1', 'a9'], ['a2', 'a10'], ['a3']]);
+      expect((await collect(unread)).rows).to.have.length(10_000);
     } finally {
       await bench.close();
     }

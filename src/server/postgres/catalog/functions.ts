@@ -8,7 +8,7 @@ import { oidOf } from '../types/columns.js';
 import { ALL_TYPES, currentRelations, SERIES_END } from './pg-catalog.js';
 import { internalName, OIDS, SCHEMA, typeName, type Facts } from './schema.js';
 
-/** One of PostgreSQL's functions as SQL that the checker knows. No argument may be written twice, or nesting would multiply it. */
+/** One of PostgreSQL's functions as SQL that the binder knows. No argument may be written twice, or nesting would multiply it. */
 type Expansion = (args: readonly string[], facts: Facts) => string;
 
 const MAX_LITERAL_CHARACTERS = 5000;

@@ -22,7 +22,7 @@ function listIn(sql: string): string | undefined {
   return items && `[${items.map((item) => (item === null ? 'NULL' : quoteString(item))).join(', ')}]`;
 }
 
-/** The checker takes only a constant as a pattern with an escape, and SQLAlchemy writes `LIKE 'pg/_' || '%'`. */
+/** The binder takes only a constant as a pattern with an escape, and SQLAlchemy writes `LIKE 'pg/_' || '%'`. */
 function joinedStrings(pieces: readonly Piece[]): Piece[] {
   const result: Piece[] = [];
   for (const piece of pieces) {
@@ -35,7 +35,7 @@ function joinedStrings(pieces: readonly Piece[]): Piece[] {
 }
 
 /**
- * Turns the PostgreSQL of a catalog query into SQL that the checker knows. It is only a convenience: what it gives is
+ * Turns the PostgreSQL of a catalog query into SQL that the binder knows. It is only a convenience: what it gives is
  * parsed and judged like any other text.
  *
  *     WHERE c.relname OPERATOR(pg_catalog.~) '^a' COLLATE pg_catalog.default AND pg_catalog.pg_table_is_visible(c.oid)
