@@ -1,14 +1,17 @@
 import { expect } from 'chai';
 import { Connection } from '../../src/engines/duckdb/connection.js';
+import { Engine } from '../../src/engines/duckdb/engine.js';
+import { orThrow } from '../../src/engines/executor.js';
 import { KEEP_ALL_ROWS, openWorkbench } from '../support/workbench.js';
 
 describe("an engine's failure", () => {
   const { prepare } = Connection.prototype;
   let bench;
   before(async () => {
-    bench = await openWorkbench({ memoryLimit: '100MB', threads: 1, limits: { resultRows: 1e9 } });
+    bench = await openWorkbench({ memoryLimit: '200MB', threads: 1, limits: { resultRows: 1e9 } });
     await bench.table('t', 'SELECT range AS n FROM range(1000)');
-    bench.offer({ t: KEEP_ALL_ROWS, open: { table: 't' } });
+    await bench.table('odd', "SELECT if(range < 999999, '1', 'x') AS s FROM range(1000000)");
+    bench.offer({ t: KEEP_ALL_ROWS, odd: {} });
   });
   afterEach(() => void (Connection.prototype.prepare = prepare));
   after(() => bench.close());
@@ -20,7 +23,7 @@ describe("an engine's failure", () => {
     it(`in a probe turns no good pattern into NULL: ${message}`, async () => {
       const sql = `SELECT COUNT(*) AS ${code} FROM t WHERE regexp_matches(n::VARCHAR, '^99')`;
       Connection.prototype.prepare = function (text) {
-        return text.includes("regexp_matches(''") ? Promise.reject(new Error(message)) : prepare.call(this, text);
+        return text.includes(`"regexp_matches"(''`) ? Promise.reject(new Error(message)) : prepare.call(this, text);
       };
       expect((await bench.outcome(sql)).error).to.include({ code });
       Connection.prototype.prepare = prepare;
@@ -28,24 +31,27 @@ describe("an engine's failure", () => {
     });
   }
 
-  async function brokenBy(last) {
-    const sql = `SELECT a.n FROM open a, open b UNION ALL ${last}`;
-    const { batches } = await bench.analyses.query(bench.caller, { sql });
-    const read = async () => {
-      for await (const batch of batches) expect(batch).to.not.have.length(0);
-    };
-    return read().catch((error) => error);
-  }
-
-  it('in the middle of a result is told as a lack of memory, if it is one', async () => {
-    const error = await brokenBy("SELECT len(list(a.n::VARCHAR || repeat('x', 500))) FROM open a, open b");
-    expect(error).to.include({ code: 'LIMIT_EXCEEDED', message: 'The query needs more memory than the limit.' });
-    expect(bench.audit.at(-1).rows).to.be.above(0);
+  it('in the middle of a result is known for a lack of memory, if it is one', async () => {
+    // Its last value alone needs more than the limit.
+    const file = await bench.table('late', "SELECT repeat('x', range // 999999 * 50000000) AS s FROM range(1000000)");
+    const engine = new Engine({ cacheDirectory: undefined, memoryLimit: '40MB', threads: 1 });
+    const views = [{ name: 'v', sql: `FROM '${file}'`, files: [file] }];
+    const cursor = orThrow(await engine.execute({ sql: 'SELECT length(s) FROM v', views }));
+    try {
+      let outcome = await cursor.next();
+      expect(outcome.value[0]).to.deep.equal([0]);
+      while (outcome.value) outcome = await cursor.next();
+      expect(outcome.failure).to.include({ reason: 'memory' });
+    } finally {
+      cursor.close();
+      await engine.close();
+    }
   });
 
   it('in the middle of a result advises TRY_CAST, if a value is its cause', async () => {
-    const error = await brokenBy("SELECT ('x' || n)::INT FROM open");
+    const { error } = await bench.outcome('SELECT s::INT FROM odd');
     expect(error.code).to.equal('EXECUTION_FAILED');
     expect(error.hint).to.include('TRY_CAST');
+    expect(bench.audit.at(-1).rows).to.be.above(0);
   });
 });
