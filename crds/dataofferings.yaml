@@ -192,6 +192,13 @@ spec:
                                   description: A column name, in any letter case.
                                   type: string
                                   pattern: ^[^\x00-\x1f\x7f]{1,255}$
+                              owned_keys:
+                                description: Columns of which each value belongs to one entity, such as an order id.
+                                type: array
+                                items:
+                                  description: A column name, in any letter case.
+                                  type: string
+                                  pattern: ^[^\x00-\x1f\x7f]{1,255}$
                           join_policy:
                             description: Can require that the dataset is joined to another.
                             type: object

@@ -80,6 +80,11 @@ spec:
                   type: object
                   required:
                     - min_group_size
+                  x-kubernetes-validations:
+                    - rule: "!(has(self.strict) && self.strict && has(self.count_unmatched) && self.count_unmatched)"
+                      message: count_unmatched cannot stand with strict
+                    - rule: "!(has(self.strict) && self.strict && has(self.order_statistics) && self.order_statistics)"
+                      message: order_statistics cannot stand with strict
                   properties:
                     min_group_size:
                       description: The fewest entities in a group.
@@ -88,6 +93,12 @@ spec:
                       type: integer
                     strict:
                       description: Allows only plain aggregates, and gives no remainder row. Defaults to false.
+                      type: boolean
+                    count_unmatched:
+                      description: Allows control groups, and gives up whether a key is present. Defaults to false.
+                      type: boolean
+                    order_statistics:
+                      description: Allows MIN, MAX, percentiles and ranks, and gives up exact values. Defaults to false.
                       type: boolean
                 join:
                   description: The dataset can be read only through a join.

@@ -36,7 +36,8 @@ export async function answer(
       }
     }
     if (options.format !== 'json')
-      for (const notice of result.notices) terminal.err.line(['yellow', 'notice: '], notice);
+      for (const notice of result.notices)
+        terminal.err.line(['yellow', 'notice: '], notice.startsWith('Warning:') ? ['bold', notice] : notice);
     return EXIT.done;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;

@@ -30,9 +30,9 @@ export function remoteTransport(options: RemoteOptions): Transport {
   const connection = new HttpClient(options);
   const within = (name: string, path: string): string => `collaborations/${encodeURIComponent(name)}/${path}`;
 
-  async function* batchesOf(lines: AsyncIterable<NdjsonLine>): AsyncGenerator<readonly Row[]> {
+  async function* batchesOf(lines: AsyncIterable<NdjsonLine>, remainderRows: number[]): AsyncGenerator<readonly Row[]> {
     for await (const line of lines) {
-      if ('end' in line) return;
+      if ('end' in line) return line.end.remainderRows?.forEach((position) => remainderRows.push(position));
       if (!('rows' in line)) throw refusalIn(line) ?? cutShort();
       yield line.rows;
     }
@@ -42,7 +42,8 @@ export function remoteTransport(options: RemoteOptions): Transport {
   async function stream(path: string, body: unknown, { signal }: Call): Promise<TableStream> {
     const lines = connection.lines<NdjsonLine>(path, body, signal);
     const { value: head } = await lines.next();
-    if (head && 'columns' in head) return { ...head, batches: batchesOf(lines) };
+    const remainderRows: number[] = [];
+    if (head && 'columns' in head) return { ...head, remainderRows, batches: batchesOf(lines, remainderRows) };
     await lines.return(undefined);
     throw cutShort();
   }

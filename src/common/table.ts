@@ -15,6 +15,11 @@ export interface Column {
 }
 
 export interface TableHead {
+  /**
+   * The positions of the rows that pool a threshold's small groups, from 0. A stream has them all once its last row
+   * is read. A table with no such row lacks the field.
+   */
+  readonly remainderRows?: readonly number[] | undefined;
   readonly columns: readonly Column[];
   readonly notices: readonly string[];
   readonly revision: string;
@@ -32,10 +37,16 @@ export interface TableStream extends TableHead {
   readonly batches: AsyncIterable<readonly Row[]>;
 }
 
-export async function collect({ columns, notices, revision, batches }: TableStream): Promise<Table> {
+/** The field `remainderRows`, or no field if the rows so far have no remainder. */
+export function remaindersOf({ remainderRows }: TableHead): Pick<TableHead, 'remainderRows'> {
+  return remainderRows?.length ? { remainderRows } : {};
+}
+
+export async function collect(stream: TableStream): Promise<Table> {
+  const { columns, notices, revision, batches } = stream;
   const rows: Row[] = [];
   for await (const batch of batches) for (const row of batch) rows.push(row);
-  return { columns, rows, notices, revision };
+  return { columns, rows, notices, revision, ...remaindersOf(stream) };
 }
 
 export function streamOf({ rows, ...head }: Table): TableStream {

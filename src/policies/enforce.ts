@@ -1,8 +1,9 @@
+import { groupBy } from '../common/collections.js';
 import { assertDefined } from '../common/errors.js';
 import type { QueryLimits } from '../common/limits.js';
 import type { BoundQuery } from '../sql/bind/bind.js';
 import { Lineage } from '../sql/plan/lineage.js';
-import type { Relation, Scan } from '../sql/plan/plan.js';
+import type { Aggregate, Relation, Scan } from '../sql/plan/plan.js';
 import { scansOf } from '../sql/plan/walk.js';
 import { inferTypes, type Probe } from '../sql/types/infer.js';
 import type { Enforcer } from './enforcer.js';
@@ -17,7 +18,10 @@ import { byPhase, POLICIES } from './registry.js';
 import { withoutBadConstants } from './totality/constants.js';
 import { guardPlan } from './totality/plan.js';
 import { typoNotices } from './totality/typos.js';
+import { withExactCorrelation } from './entities/exact-correlation.js';
+import { withRemainderMark } from './entities/remainder-mark.js';
 
+/** Where a row can be a remainder, the relation has one more column than the query, which is TRUE on such a row. */
 export interface Enforced extends Relation, QueryOutcome {
   readonly notices: readonly string[];
   readonly stageable: Readonly<ReleaseTools['stageable']>;
@@ -45,7 +49,7 @@ async function enforcersFor(scans: readonly Scan[]): Promise<Map<string, Enforce
  * views. Nothing here reads data; `probe` only asks the engine for types.
  */
 export async function enforce(query: BoundQuery, probe: Probe, limits: QueryLimits): Promise<Enforced> {
-  const { ids, columns } = query;
+  const { ids } = query;
   const scans = scansOf(query.plan);
   if (!scans.some((scan) => viewOf(scan).isProtected)) {
     return { ...query, nullified: [], deferrals: 0, stageable: [] };
@@ -53,20 +57,29 @@ export async function enforce(query: BoundQuery, probe: Probe, limits: QueryLimi
 
   const enforcers = await enforcersFor(scans);
   const releaseOf: ReleaseOf = (kind) => assertDefined(enforcers.get(kind)?.release, `the release of ${kind}`);
-  const lineage = new Lineage(query.plan);
-  const judged = { ...query, lineage };
+  // These policies judge the query as it was written, so no rewriting can make a subquery count as a join.
+  const judged = { ...query, lineage: new Lineage(query.plan) };
   for (const enforcer of enforcers.values()) enforcer.check?.(judged);
-  const deferred = trackEntities(query.plan, lineage, releaseOf);
+  const references = scans.flatMap(referencesOfScan);
+  const tracking = trackEntities(query.plan, { ids, lineage: judged.lineage, limits, releaseOf });
   const changes = [...enforcers.values()].flatMap((enforcer) => enforcer.output?.(judged) ?? []);
 
-  const typed = await withoutBadConstants(query.plan, probe, ids);
+  const hasRemainder = (step: Aggregate): boolean => {
+    const under = tracking.released.get(step.id) ?? [];
+    return under.some(({ use }) => releaseOf(use.kind).hasRemainder(step, under));
+  };
+  const { plan: tracked, columns } = withRemainderMark({ ...query, plan: tracking.plan }, hasRemainder, ids);
+  const lineage = tracked === query.plan ? judged.lineage : new Lineage(tracked);
+  const typed = await withoutBadConstants(tracked, probe, ids);
   const types = await inferTypes(typed, probe, ids, limits);
   checkJoinKeys(typed, lineage, types);
+  const guarded = guardPlan(typed, types, ids);
+  const exact = tracking.correlates ? withExactCorrelation(guarded, types, ids) : guarded;
   const tools: ReleaseTools = { ids, types, lineage, stageable: [] };
-  const plan = releaseEntities(guardPlan(typed, types, ids), { ...tools, deferred, releaseOf });
+  const plan = releaseEntities(exact, { ...tools, ...tracking, releaseOf });
 
   const notices = [
-    ...new Set(scans.flatMap(referencesOfScan).map((reference) => releaseOf(reference.use.kind).notice(reference))),
+    ...[...groupBy(references, ({ use }) => use.kind)].flatMap(([kind, own]) => releaseOf(kind).notices(own, tracking)),
     ...changes.flatMap((change) => change.notices),
     ...query.notices,
     ...(await typoNotices(typed, types, probe, ids)),
@@ -75,7 +88,7 @@ export async function enforce(query: BoundQuery, probe: Probe, limits: QueryLimi
     ...changes.reduce<Relation>((result, change) => change.rewrite(result), { plan, columns }),
     notices,
     nullified: changes.flatMap((change) => change.nullified),
-    deferrals: deferred.size,
+    deferrals: tracking.deferred.size,
     stageable: tools.stageable,
   };
 }

@@ -44,6 +44,12 @@ export interface EntityRule {
   readonly keys: readonly string[];
   /** Whether a step may work on each entity's rows and leave them raw. */
   readonly allowsPerEntitySteps: boolean;
+  /** Columns of which each value belongs to one entity. */
+  readonly ownedKeys: readonly string[];
+  /** Whether a row that finds no match counts as the entity that it names. */
+  readonly countsUnmatched: boolean;
+  /** Whether raw rows may be ranked across entities. */
+  readonly allowsRanks: boolean;
 }
 
 /** Says what is wrong with a binding. `field` is one of its fields. */
@@ -57,6 +63,8 @@ export interface PolicyKind<Spec = unknown, Binding = unknown, Rule = unknown> {
   readonly order: number;
   readonly phase: (typeof PHASES)[number];
   readonly spec: TSchema;
+  /** What the API server can refuse of a block beyond its schema, in CEL. `checkSpec` must refuse it too. */
+  readonly specRules?: readonly { readonly rule: string; readonly message: string }[];
   readonly binding: {
     /** Its field in `policies` and `freeform_sql_policies`. */
     readonly field: string;

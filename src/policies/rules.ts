@@ -45,6 +45,10 @@ export interface EntityUse<Rule = unknown> extends Use<Rule> {
   readonly keyIsVisible: boolean;
   /** A step that goes by those fields keeps the entities apart, and leaves its rows raw. */
   readonly allowsPerEntitySteps: boolean;
+  /** The fields that such a step may go by in the key's place. */
+  readonly ownedFields: readonly number[];
+  readonly countsUnmatched: boolean;
+  readonly allowsRanks: boolean;
 }
 
 export interface Rules {
@@ -100,7 +104,12 @@ export function rulesOf({ columns }: GovernedDataset, layers: readonly Layer[]):
       const keyIsVisible = !perRow && entity.keys.every(isExposed) && !keyFields.some((field) => masked.has(field));
       const allowsPerEntitySteps = keyIsVisible && entity.allowsPerEntitySteps;
       const entityField = columns.length + entities.length;
-      entities.push({ ...use, entityField, perRow, keyFields, keyIsVisible, allowsPerEntitySteps });
+      entities.push({
+        ...{ ...use, entityField, perRow, keyFields, keyIsVisible, allowsPerEntitySteps },
+        ownedFields: fieldsOf(layer, entity.ownedKeys).filter((field) => allowsPerEntitySteps && !masked.has(field)),
+        countsUnmatched: allowsPerEntitySteps && entity.countsUnmatched,
+        allowsRanks: entity.allowsRanks,
+      });
     }
   }
   return { uses, entities, conceals };

@@ -28,6 +28,7 @@ export interface Supervisor {
 export interface RunningQuery {
   readonly columns: readonly Column[];
   readonly notices: readonly string[];
+  /** A row may have one cell more than there are columns, which is true on a remainder row. */
   next(): Promise<Row[] | undefined>;
   /** `isSound` says that nothing failed. */
   close(isSound: boolean): void;

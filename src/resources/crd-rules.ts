@@ -47,7 +47,12 @@ export const RULES: Readonly<Record<Kind, Readonly<Record<string, readonly Rule[
     ],
     ...bindings('spec.policies'),
   },
-  DataPolicy: { spec: [exactlyOne(...POLICIES_BY_NAME.map(({ name }) => name))] },
+  DataPolicy: {
+    spec: [exactlyOne(...POLICIES_BY_NAME.map(({ name }) => name))],
+    ...Object.fromEntries(
+      POLICIES_BY_NAME.flatMap(({ name, specRules }) => (specRules ? [[`spec.${name}`, specRules]] : [])),
+    ),
+  },
   DataOffering: {
     'spec.datasets[]': [
       {

@@ -1,12 +1,13 @@
 import { Refusal } from '../refusal.js';
-import type { TableStream } from '../table.js';
+import { remaindersOf, type TableStream } from '../table.js';
 import { printableJson } from './terminal.js';
 
 /**
  * One JSON object on one line. A refusal before any row is only thrown. One that comes later also closes the object
  * with an `error` field in place of `notices` and `revision`, so that no reader takes the rows for whole.
  */
-export async function* jsonChunks({ columns, notices, revision, batches }: TableStream): AsyncGenerator<string> {
+export async function* jsonChunks(stream: TableStream): AsyncGenerator<string> {
+  const { columns, notices, revision, batches } = stream;
   const head = `{"columns":${printableJson(columns.map(({ name, type }) => ({ name, type })))},"rows":[`;
   let started = false;
   try {
@@ -19,5 +20,5 @@ export async function* jsonChunks({ columns, notices, revision, batches }: Table
     if (started && error instanceof Refusal) yield `],${printableJson(error).slice(1)}\n`;
     throw error;
   }
-  yield `${started ? '' : head}],${printableJson({ notices, revision }).slice(1)}\n`;
+  yield `${started ? '' : head}],${printableJson({ notices, revision, ...remaindersOf(stream) }).slice(1)}\n`;
 }

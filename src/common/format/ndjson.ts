@@ -1,9 +1,12 @@
 import { Refusal, type RefusalBody } from '../refusal.js';
-import type { Row, TableHead, TableStream } from '../table.js';
+import { remaindersOf, type Row, type TableHead, type TableStream } from '../table.js';
 
 /** The head comes first, then any number of batches, and last an `end` or an `error`. Without either, it is cut short. */
 export type NdjsonLine =
-  TableHead | { readonly rows: readonly Row[] } | { readonly end: { rows: number } } | RefusalBody;
+  | TableHead
+  | { readonly rows: readonly Row[] }
+  | { readonly end: { rows: number } & Pick<TableHead, 'remainderRows'> }
+  | RefusalBody;
 
 function line(value: NdjsonLine): string {
   return `${JSON.stringify(value)}\n`;
@@ -11,7 +14,7 @@ function line(value: NdjsonLine): string {
 
 /** For a reader that handles rows as they come. Like `jsonChunks`, it ends with a late refusal and then throws it. */
 export async function* ndjsonChunks({ batches, ...head }: TableStream): AsyncGenerator<string> {
-  let pending = line(head);
+  let pending = line({ ...head, remainderRows: undefined });
   let count = 0;
   try {
     for await (const rows of batches) {
@@ -23,5 +26,5 @@ export async function* ndjsonChunks({ batches, ...head }: TableStream): AsyncGen
     if (pending === '' && error instanceof Refusal) yield line(error.toJSON());
     throw error;
   }
-  yield pending + line({ end: { rows: count } });
+  yield pending + line({ end: { rows: count, ...remaindersOf(head) } });
 }

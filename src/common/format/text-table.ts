@@ -12,6 +12,8 @@ export interface TextTableOptions {
 /** One long cell must not pad a million short ones. */
 const MAX_PADDING = 300;
 
+const REMAINDER = '(remainder)';
+
 function widthOf(text: string): number {
   return /^[ -~]*$/.test(text) ? text.length : stringWidth(text);
 }
@@ -35,16 +37,20 @@ export function* textTableLines(
   }
   const painted = (cell: Cell, text: string): string => (cell === null ? paint('dim', text) : text);
 
+  const remainders = new Set(table.remainderRows);
+  const label = paint('dim', REMAINDER);
+
   if (table.rows.length > 0 && widths.reduce((sum, one) => sum + one + 2, -2) > width) {
     const nameWidth = Math.max(...names.map(widthOf));
     for (const [n, row] of table.rows.entries()) {
       if (n > 0) yield '';
+      if (remainders.has(n)) yield label;
       for (const [i, cell] of row.entries()) {
         const name = names[i] ?? '';
         const lines =
           typeof cell === 'string' ? cell.replace(/\n$/, '').split('\n').map(shown) : [painted(cell, shown(cell))];
-        const label = paint('bold', name) + ' '.repeat(nameWidth - widthOf(name));
-        for (const [j, line] of lines.entries()) yield `${j === 0 ? label : ' '.repeat(nameWidth)}  ${line}`.trimEnd();
+        const head = paint('bold', name) + ' '.repeat(nameWidth - widthOf(name));
+        for (const [j, line] of lines.entries()) yield `${j === 0 ? head : ' '.repeat(nameWidth)}  ${line}`.trimEnd();
       }
     }
     return;
@@ -61,5 +67,11 @@ export function* textTableLines(
       .trimEnd();
   yield line(names, (name) => paint('bold', name));
   yield paint('dim', widths.map((one) => '─'.repeat(one)).join('  '));
-  for (const row of table.rows) yield line(row.map(shown), (text, i) => painted(row[i] ?? null, text));
+  const fullWidth = widths.reduce((sum, one) => sum + one + 2, -2);
+  for (const [n, row] of table.rows.entries()) {
+    const texts = row.map(shown);
+    const cells = line(texts, (text, i) => painted(row[i] ?? null, text));
+    const gap = (): string => ' '.repeat(Math.max(fullWidth - widthOf(line(texts, (text) => text)), 0) + 2);
+    yield remainders.has(n) ? cells + gap() + label : cells;
+  }
 }

@@ -12,6 +12,11 @@ export function referencesOfScan(scan: Scan): Reference[] {
   return viewOf(scan).rules.entities.map((use) => ({ scan, use }));
 }
 
+/** A pass may copy a scan, but keeps its id. */
+export function isSameReference(a: Reference, b: Reference): boolean {
+  return a.scan.id === b.scan.id && a.use === b.use;
+}
+
 export function policyOf({ scan, use }: Reference): string {
   return viewOf(scan).describe(use);
 }

@@ -24,6 +24,9 @@ export const tableFields = {
     description: 'A number that a double cannot hold exactly is a string.',
   }),
   notices: texts('What the policies did to the result.'),
+  remainderRows: Type.Optional(
+    Type.Array(Type.Integer(), { description: 'The positions of the rows that pool small groups, from 0, if any.' }),
+  ),
   revision,
 };
 

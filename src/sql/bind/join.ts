@@ -27,7 +27,9 @@ function pairsOf({ using, at }: Join, left: Scope, right: Scope): Pair[] {
   return pairs.filter((pair, index) => pairs.findIndex((other) => other.left === pair.left) === index);
 }
 
-function merged({ left, right }: Pair, { type }: Join): ScopeColumn {
+function merged({ left, right }: Pair, join: Join, isLast: boolean): ScopeColumn {
+  // The last pair of an ASOF join is not equal, and gives the left side's value.
+  const type = join.asof && isLast && join.type === 'inner' ? 'left' : join.type;
   const name = type === 'inner' || type === 'left' || type === 'right' ? MERGES[type] : 'coalesce';
   return { name: left.name, expr: { kind: 'apply', name, args: [left.expr, right.expr] }, table: [] };
 }
@@ -46,7 +48,7 @@ export function joinSources(join: Join, left: FromItem, right: FromItem, context
   const columns = [
     ...left.scope.columns.map((column) => {
       const pair = pairs.find((candidate) => candidate.left === column);
-      return pair ? merged(pair, join) : column;
+      return pair ? merged(pair, join, pair === pairs.at(-1)) : column;
     }),
     ...right.scope.columns.filter((column) => !pairs.some((pair) => pair.right === column)),
   ];

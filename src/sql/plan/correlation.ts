@@ -1,5 +1,5 @@
 import { partsOf, type ColumnId, type ColumnRef, type Expr } from './expr.js';
-import type { Plan } from './plan.js';
+import type { JoinStep, Plan } from './plan.js';
 import { definedBy, partsIn, stepsOf } from './walk.js';
 
 /** The columns that a plan makes, at any depth. */
@@ -19,6 +19,14 @@ export function outerReferences(plan: Plan): readonly ColumnRef[] {
     known.set(plan, references);
   }
   return references;
+}
+
+/** The references that a join's right side makes to its left. With any, the join is lateral. */
+export function lateralReferences({ left, right }: JoinStep): ColumnRef[] {
+  const references = outerReferences(right);
+  if (references.length === 0) return [];
+  const ofLeft = columnsWithin(left);
+  return references.filter(({ id }) => ofLeft.has(id));
 }
 
 /** The columns that an expression takes from the row that it is computed on, or from an enclosing query. */

@@ -1,7 +1,7 @@
 import { disclosureOf } from '../functions/aggregates.js';
 import { argsOf, type ColumnId, type Expr } from './expr.js';
 import type { AggregateCall, Plan, Scan, SetStep } from './plan.js';
-import { stepsOf } from './walk.js';
+import { operandsOf, stepsOf } from './walk.js';
 
 /** One column of one reference to a view. */
 export interface Field {
@@ -41,6 +41,7 @@ export class Lineage {
   private readonly fields = new Map<ColumnId, Field>();
   private readonly feeders = new Map<ColumnId, readonly ColumnId[]>();
   private readonly counted = new Map<ColumnId, readonly ColumnId[]>();
+  private readonly operands = new Map<ColumnId, readonly ColumnId[]>();
 
   constructor(plan: Plan) {
     const steps = [...stepsOf(plan)];
@@ -59,11 +60,20 @@ export class Lineage {
 
   /** The fields whose values go into the column. Filtering, joining, grouping and sorting on a field do not count. */
   derivedFrom(id: ColumnId, { throughCounts = false } = {}): Field[] {
+    return this.reachedFrom(
+      id,
+      (next) => this.feeders.get(next) ?? (throughCounts ? this.counted.get(next) : undefined),
+    );
+  }
+
+  /** The same, and also the fields that a call on the way counts, filters, partitions or orders by. */
+  influencedBy(id: ColumnId): Field[] {
+    return this.reachedFrom(id, (next) => this.operands.get(next) ?? this.feeders.get(next));
+  }
+
+  private reachedFrom(id: ColumnId, sourcesOf: (id: ColumnId) => readonly ColumnId[] | undefined): Field[] {
     const reached = new Set([id]);
-    for (const next of reached) {
-      const feeders = this.feeders.get(next) ?? (throughCounts ? this.counted.get(next) : undefined);
-      for (const feeder of feeders ?? []) reached.add(feeder);
-    }
+    for (const next of reached) for (const source of sourcesOf(next) ?? []) reached.add(source);
     return [...reached].flatMap((next) => this.fields.get(next) ?? []);
   }
 
@@ -80,7 +90,9 @@ export class Lineage {
     return { form, copyOf: [...new Set(origins.flatMap(({ copyOf }) => copyOf))] };
   }
 
-  private traceCall({ id, name, values }: AggregateCall): void {
+  private traceCall(call: AggregateCall): void {
+    const { id, name, values } = call;
+    this.operands.set(id, operandsOf(call).flatMap(feedersOf));
     const ids = values.map((value) => value.id);
     (disclosureOf(name) === 'count' ? this.counted : this.feeders).set(id, ids);
   }

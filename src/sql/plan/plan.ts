@@ -193,3 +193,10 @@ export function filter(input: Plan, condition: Expr | undefined): Plan {
 export function aggregateCall(id: ColumnId, name: string, ...values: ColumnRef[]): AggregateCall {
   return { id, name, values, constants: [], distinct: false, order: [] };
 }
+
+/** An aggregate over each whole partition. */
+export function windowCall(call: AggregateCall, partition: readonly ColumnRef[]): WindowCall {
+  const [start, end] = [{ edge: 'UNBOUNDED PRECEDING' }, { edge: 'UNBOUNDED FOLLOWING' }] as const;
+  const frame = { unit: 'ROWS', start, end, exclude: 'NO OTHERS' } as const;
+  return { ...call, partition, windowOrder: [], frame, ignoreNulls: false };
+}

@@ -45,7 +45,7 @@ export function mapInputs(step: Plan, change: (input: Plan) => Plan): Plan {
   }
 }
 
-function operandsOf(call: AggregateCall | WindowCall): Expr[] {
+export function operandsOf(call: AggregateCall | WindowCall): Expr[] {
   const own = [...call.values, ...call.constants, ...call.order.map(({ key }) => key), call.filter ?? []].flat();
   if (!('partition' in call)) return own;
   const offsets = [call.frame.start.offset ?? [], call.frame.end.offset ?? []].flat();

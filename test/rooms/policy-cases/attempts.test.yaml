@@ -58,8 +58,8 @@ tests:
   - { name: the remainder of one beside a true NULL key, sql: "SELECT city, COUNT(*) FROM people WHERE city IS NULL OR city = 'Kiev' GROUP BY city", rows: [[null, 3]] }
   - { name: the key of the remainder, sql: "SELECT coalesce(city, '?'), COUNT(*) FROM people WHERE city IN ('Kiev', 'Lima') GROUP BY city", rows: [['?', 3]] }
   - { name: an aggregate of the key in the remainder, sql: "SELECT income, SUM(income) FILTER (WHERE income > 400) FROM people WHERE id > 8 GROUP BY income", rows: [[null, null]] }
-  - { name: ROLLUP, sql: "SELECT city, SUM(income) FROM people GROUP BY ROLLUP (city)", refused: UNSUPPORTED_SQL }
-  - { name: grouping sets above a deferral, sql: "SELECT SUM(x) FROM (SELECT SUM(amount) x FROM orders GROUP BY GROUPING SETS ((person), ()))", refused: UNSUPPORTED_SQL }
+  - { name: ROLLUP, sql: "SELECT city, SUM(income) FROM people GROUP BY ROLLUP (city)", rows: [[Oslo, 310], [Rome, null], [null, 135], [null, 645], [null, 1230]] }
+  - { name: grouping sets above a deferral, sql: "SELECT SUM(x) FROM (SELECT SUM(amount) x FROM orders GROUP BY GROUPING SETS ((person), ()))", rows: [[426]] }
 
   # Making one person count as many.
   - { name: a cross join with constants, sql: "SELECT AVG(income) FROM people, (VALUES (1), (2), (3)) v WHERE id = 11", rows: [[null]] }
@@ -83,8 +83,8 @@ tests:
   - { name: EXCEPT under an aggregate, sql: "SELECT COUNT(*) FROM (SELECT id FROM people EXCEPT SELECT id FROM people WHERE age = 97)", refused: UNSUPPORTED_SQL }
   - { name: recursion that copies a row, sql: "WITH RECURSIVE r AS (SELECT income, 1 n FROM people WHERE id = 11 UNION ALL SELECT income, n + 1 FROM r WHERE n < 5) SELECT AVG(income) FROM r", refused: UNSUPPORTED_SQL }
   - { name: correlation into the block, sql: "SELECT id, (SELECT COUNT(*) FROM people p WHERE p.id <> m.id) FROM mine m", refused: UNSUPPORTED_SQL }
-  - { name: correlation out of the block, sql: "SELECT SUM((SELECT COUNT(*) FROM mine m WHERE m.id < p.income)) FROM people p", refused: UNSUPPORTED_SQL }
-  - { name: a lateral join over rows, sql: "SELECT SUM(x) FROM people p, LATERAL (SELECT p.income AS x)", refused: UNSUPPORTED_SQL }
+  - { name: correlation out of the block, sql: "SELECT SUM((SELECT COUNT(*) FROM mine m WHERE m.id < p.income)) FROM people p WHERE id = 11", rows: [[null]] }
+  - { name: a lateral join over rows, sql: "SELECT SUM(x) FROM people p, LATERAL (SELECT CASE WHEN p.id = 11 THEN p.income ELSE 0 END AS x)", rows: [[null]] }
 
   # Picking one person inside an aggregate.
   - { name: CASE with zero, sql: "SELECT SUM(CASE WHEN id = 11 THEN income ELSE 0 END) FROM people", rows: [[null]] }

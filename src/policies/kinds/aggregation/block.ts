@@ -1,13 +1,15 @@
 import { allOf, apply, cast, column, FALSE, integer, NULL, onlyIf, TRUE } from '../../../sql/plan/expr.js';
 import type { ColumnId, Expr, Ids } from '../../../sql/plan/expr.js';
-import { extend, filter } from '../../../sql/plan/plan.js';
+import { extend, filter, windowCall } from '../../../sql/plan/plan.js';
 import type { Aggregate, AggregateCall, Definition, Plan, Relation } from '../../../sql/plan/plan.js';
-import { isNumeric } from '../../../sql/types/conversion.js';
-import type { Entity } from '../../entities/carry.js';
+import { disclosureOf } from '../../../sql/functions/aggregates.js';
+import type { Entity } from '../../entities/entity.js';
 import type { ReleaseTools } from '../../entities/release.js';
 import type { AggregationRule } from './kind.js';
 import { idsOf, joinOnKeys, keyForms, rekeyed, type Grouping } from './grouping.js';
 import type { Summary } from './summary.js';
+import { checkStatistic, contribution, filterOf, type Condition } from './aggregates.js';
+import type { Reference } from '../../entities/reference.js';
 
 /** How many entities of one reference have a row in the group that meets a condition. */
 export interface Count {
@@ -17,14 +19,8 @@ export interface Count {
   readonly condition: Expr | undefined;
 }
 
-/** What a row must meet to contribute to a call, each under a name that tells equal conditions apart. */
-function contribution({ values, filter: only }: AggregateCall, { lineage, types }: ReleaseTools): [string, Expr][] {
-  const conditions = values.map((value): [string, Expr] => {
-    const type = lineage.formOf(value.id) === 'computed' ? types.of(value) : undefined;
-    const isCounted = type !== undefined && isNumeric(type) ? apply('<>', value, integer(0)) : undefined;
-    return [`value ${value.id}`, type === 'BOOLEAN' ? value : (isCounted ?? apply('is_not_null', value))];
-  });
-  return only ? [[`filter ${only.id}`, only], ...conditions] : conditions;
+export function hasRemainder({ keys }: Aggregate, references: readonly Reference<AggregationRule>[]): boolean {
+  return keys.length > 0 && !references.some(({ use }) => use.rule.strict);
 }
 
 /** How many entities a count must reach. */
@@ -68,28 +64,39 @@ export class Block {
   private readonly tests = new Map<string, Expr>();
   private readonly passes: Expr;
   private readonly cells: readonly Definition[];
+  /** The column that is TRUE on the remainder row. */
+  private readonly isRemainder: ColumnId;
+  /** The order statistics, each of which every row of its group must be compared with. */
+  private readonly statistics: AggregateCall[] = [];
 
   constructor(
     readonly step: Aggregate,
     readonly entities: readonly Entity<AggregationRule>[],
-    tools: ReleaseTools,
+    private readonly tools: ReleaseTools,
   ) {
     const ids = (this.ids = tools.ids);
     const forms = step.keys.map((key) => keyForms(key, tools.types.of(key)).map((expr) => ({ id: ids.next(), expr })));
     this.key = ids.next();
     this.grouping = { rows: step.input, keys: forms.flat() };
     this.shownKeys = idsOf(forms.flatMap((it) => it.slice(0, 1)));
-    this.passes = this.enough([]);
-    const calls = step.calls.map((call) => ({ call, id: ids.next() }));
+    this.passes = this.enough([], entities);
+    this.isRemainder = ids.next();
+    const asksForRemainder = ({ name }: AggregateCall): boolean => name === 'remainder';
+    const calls = step.calls.filter((call) => !asksForRemainder(call)).map((call) => ({ call, id: ids.next() }));
     this.calls = calls.map(({ call, id }) => ({ ...call, id }));
-    this.cells = calls.map(({ call, id }) => ({
-      id: call.id,
-      expr: onlyIf(this.enough(contribution(call, tools)), column(id)),
-    }));
+    const isRemainder = step.keys.length > 0 ? column(this.isRemainder) : FALSE;
+    this.cells = [
+      ...calls.map(({ call, id }) => ({ id: call.id, expr: this.cell(call, id) })),
+      ...step.calls.filter(asksForRemainder).map(({ id }) => ({ id, expr: isRemainder })),
+    ];
+  }
+
+  get hasStatistics(): boolean {
+    return this.statistics.length > 0;
   }
 
   get hasRemainder(): boolean {
-    return this.step.keys.length > 0 && !this.entities.some(({ use }) => use.rule.strict);
+    return hasRemainder(this.step, this.entities);
   }
 
   /** Whether the remainder's calls follow from the failing groups' own, with no second look at their rows. */
@@ -105,6 +112,13 @@ export class Block {
       const total = summary.add('sum', column(id));
       return { id, expr: name === 'count' ? cast(total, 'BIGINT') : total };
     });
+  }
+
+  /** The rows, each with the order statistics of its group. */
+  withStatistics(input: Plan, keys: readonly ColumnId[]): Plan {
+    const partition = keys.map((id) => column(id));
+    const calls = this.statistics.map((call) => windowCall(call, partition));
+    return this.hasStatistics ? { kind: 'window', input, calls } : input;
   }
 
   failing(groups: Plan): Plan {
@@ -133,7 +147,7 @@ export class Block {
     };
     const branches = [branch(groups, [...this.shownKeys.map((id) => column(id)), FALSE])];
     if (remainder) branches.push(branch(remainder, [...keys.map(() => NULL), TRUE]));
-    const heads = [...keys, this.ids.next()];
+    const heads = [...keys, this.isRemainder];
     const union: Plan = { kind: 'set', operator: 'union', all: true, branches, columns: [...heads, ...values] };
     // Left alone, groups come in the order of their first rows, which tells where a chosen row belongs. The last column
     // puts the remainder after a group whose keys really are NULL.
@@ -141,13 +155,42 @@ export class Block {
     return { kind: 'sort', input: union, order, distinctOn: [] };
   }
 
+  /** What is shown of a call, whose value is in the column `id`. */
+  private cell(call: AggregateCall, id: ColumnId): Expr {
+    const { types } = this.tools;
+    const entities = this.contributors(call);
+    const [value] = call.values;
+    if (disclosureOf(call.name) !== 'order' || !value) {
+      return onlyIf(this.enough(contribution(call, this.tools), entities), column(id));
+    }
+    for (const entity of entities) checkStatistic(call, entity, types);
+    const statistic = { ...call, id: this.ids.next() };
+    this.statistics.push(statistic);
+    const sides = ['<=', '>='].map((side) => {
+      const lies = apply('try', apply(side, value, column(statistic.id)));
+      return this.enough([...filterOf(call), [`${side} ${statistic.id}`, lies]], entities);
+    });
+    return onlyIf(allOf(sides), keyForms(id, types.of(call.id))[0]);
+  }
+
+  /** A row that only names an entity does not count toward a cell that derives from that dataset's other columns. */
+  private contributors({ id }: AggregateCall): readonly Entity<AggregationRule>[] {
+    if (this.entities.every((entity) => entity.found === entity.column)) return this.entities;
+    const fields = this.tools.lineage.influencedBy(id);
+    return this.entities.map((entity) =>
+      fields.some(({ scan, index }) => scan.id === entity.scan.id && !entity.use.keyFields.includes(index))
+        ? { ...entity, column: entity.found }
+        : entity,
+    );
+  }
+
   /** Whether, for every reference, enough entities have a row that meets the conditions. Adds the counts it needs. */
-  private enough(conditions: readonly [string, Expr][]): Expr {
-    const name = conditions.map(([part]) => part).join();
+  private enough(conditions: readonly Condition[], entities: readonly Entity<AggregationRule>[]): Expr {
+    const name = [...conditions.map(([part]) => part), ...entities.map((entity) => entity.column)].join();
     const known = this.tests.get(name);
     if (known) return known;
     const condition = conditions.length > 0 ? allOf(conditions.map(([, it]) => it)) : undefined;
-    const counts = this.entities.map((entity) => ({ id: this.ids.next(), entity, condition }));
+    const counts = entities.map((entity) => ({ id: this.ids.next(), entity, condition }));
     const test = allOf(counts.map((count) => isEnough(column(count.id), count)));
     this.counts.push(...counts);
     this.tests.set(name, test);

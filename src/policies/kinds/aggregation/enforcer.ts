@@ -1,16 +1,19 @@
 /** The threshold, as a release of the entities that `entities/` tracks. */
 import { listed } from '../../../common/names.js';
 import { Refusal } from '../../../common/refusal.js';
-import { disclosureOf } from '../../../sql/functions/aggregates.js';
 import type { Enforcer } from '../../enforcer.js';
 import { keyNames, policyOf, type Reference } from '../../entities/reference.js';
 import type { Release } from '../../entities/release.js';
 import { viewOf } from '../../governed-view.js';
-import { Block } from './block.js';
+import { Block, hasRemainder } from './block.js';
 import type { AggregationRule } from './kind.js';
 import { isStageable } from './staged/stageable.js';
 import { StrictRules } from './strict.js';
 import { thresholded } from './threshold.js';
+import { checkCall } from './aggregates.js';
+import { warningsOf } from './warnings.js';
+import { disclosureOf } from '../../../sql/functions/aggregates.js';
+import { stepsOf } from '../../../sql/plan/walk.js';
 
 /** `5 distinct values of email`. A key that the runner cannot see is not named. */
 function groupSize(reference: Reference<AggregationRule>): string {
@@ -19,46 +22,64 @@ function groupSize(reference: Reference<AggregationRule>): string {
   return `${rule.minGroupSize} ${keyIsVisible ? `distinct values of ${listed(keyNames(reference))}` : 'entities'}`;
 }
 
+function thresholdNotice(reference: Reference<AggregationRule>): string {
+  const fate = reference.use.rule.strict
+    ? 'Smaller groups are left out.'
+    : 'Smaller groups are pooled into one row with NULL keys, which is left out if it is too small as well.';
+  const needs = `Each group, and each value in it, needs at least ${groupSize(reference)}`;
+  return `${viewOf(reference.scan).name}: ${needs}. ${fate} A value with too few is NULL.`;
+}
+
+const NULL_KEYS = 'Over single rows, NOT IN is read as NOT EXISTS, with NULL keys dropped from both sides.';
+const STATISTICS =
+  'A minimum, maximum or percentile is NULL unless enough entities have a value at or below it, and enough one at or above it. So an extreme shows only where that many share it.';
+
+function liftedBy(need: 'unmatched' | 'ranks', { use }: Reference<AggregationRule>): string {
+  if (need === 'ranks') return use.rule.strict ? '' : 'Its provider can allow ranks with order_statistics: true.';
+  return use.allowsPerEntitySteps ? 'Its provider can allow it with count_unmatched: true.' : '';
+}
+
 const release: Release<AggregationRule> = {
   refuseRaw(reference, where, at) {
     const { name, columns } = viewOf(reference.scan);
     const key = columns.find((column) => !keyNames(reference).includes(column.name))?.name;
     const example =
       key === undefined ? `SELECT COUNT(*) FROM ${name}` : `SELECT ${key}, COUNT(*) FROM ${name} GROUP BY ${key}`;
+    const onKey = reference.use.allowsPerEntitySteps
+      ? `A subquery may read them where it matches ${listed(keyNames(reference))} with = against a plain column. Otherwise: `
+      : '';
     return new Refusal(
       'AGGREGATION_REQUIRED',
       `Single rows would reach ${where}, but ${policyOf(reference)} allows only groups of at least ${groupSize(reference)}.`,
       where === 'the result'
         ? `Aggregate them, as in: ${example}`
-        : `Join ${name} with JOIN instead, and aggregate the joined rows.`,
+        : `${onKey}Join ${name} with JOIN instead, and aggregate the joined rows.`,
       at,
     );
   },
+
+  refuseUnmatched(reference, at) {
+    const { name } = viewOf(reference.scan);
+    return new Refusal(
+      'AGGREGATION_REQUIRED',
+      `A row that finds no match in ${name} counts as none of its entities, so under ${policyOf(reference)} IN and EXISTS cannot be negated or stand within an expression.`,
+      `${liftedBy('unmatched', reference)} Until then, write IN or EXISTS as a whole AND-ed term of WHERE.`,
+      at,
+    );
+  },
+
+  liftedBy,
 
   checkStep(step, references, lineage) {
     const strict = references.filter(({ use }) => use.rule.strict);
     if (strict.length > 0) new StrictRules(strict, lineage).check(step);
   },
 
-  checkBlock({ calls }, [reference]) {
-    const call = calls.find(
-      ({ name, order }) =>
-        !['count', 'blend'].includes(disclosureOf(name)) ||
-        name === 'grouping' ||
-        name === 'remainder' ||
-        order.length > 0,
-    );
-    if (!call || !reference) return;
-    const keys = reference.use.allowsPerEntitySteps ? keyNames(reference).join(', ') : '';
-    const inner =
-      keys && ` Any aggregate may stand in a subquery that groups by ${keys}, if the next block aggregates again.`;
-    throw new Refusal(
-      'AGGREGATE_NOT_ALLOWED',
-      `${call.name.toUpperCase()}${call.order.length > 0 ? ' with ORDER BY' : ''} is not among the aggregates that ${policyOf(reference)} allows, since it can show a single row’s value.`,
-      `Use COUNT, COUNT_IF, SUM, AVG, HLL, STDDEV or VARIANCE.${inner}`,
-      call.at,
-    );
+  checkBlock({ calls }, references) {
+    for (const call of calls) for (const reference of references) checkCall(call, reference);
   },
+
+  hasRemainder,
 
   release(step, entities, tools) {
     const block = new Block(step, entities, tools);
@@ -66,12 +87,19 @@ const release: Release<AggregationRule> = {
     return thresholded(block);
   },
 
-  notice(reference) {
-    const fate = reference.use.rule.strict
-      ? 'Smaller groups are left out.'
-      : 'Smaller groups are pooled into one row with NULL keys, which is left out if it is too small as well.';
-    const needs = `Each group, and each value in it, needs at least ${groupSize(reference)}`;
-    return `${viewOf(reference.scan).name}: ${needs}. ${fate} A value with too few is NULL.`;
+  notices(references, tracking) {
+    const takesStatistic = [...stepsOf(tracking.plan)].some(
+      (step) =>
+        step.kind === 'aggregate' &&
+        tracking.released.has(step.id) &&
+        step.calls.some(({ name }) => disclosureOf(name) === 'order'),
+    );
+    return [
+      ...new Set(references.map(thresholdNotice)),
+      ...(takesStatistic ? [STATISTICS] : []),
+      ...(tracking.dropsNullKeys ? [NULL_KEYS] : []),
+      ...warningsOf(tracking),
+    ];
   },
 };
 

@@ -10,9 +10,10 @@ import { Refusal } from '../../../common/refusal.js';
 import { argsOf, conjuncts, placeOf, type Expr } from '../../../sql/plan/expr.js';
 import { copiedColumns, type Field, type Lineage } from '../../../sql/plan/lineage.js';
 import type { Aggregate, Plan } from '../../../sql/plan/plan.js';
-import { expressionsOf } from '../../../sql/plan/walk.js';
+import { expressionsOf, subqueriesOf } from '../../../sql/plan/walk.js';
 import { viewOf } from '../../governed-view.js';
 import { policyOf, type Reference } from '../../entities/reference.js';
+import { lateralReferences, outerReferences } from '../../../sql/plan/correlation.js';
 
 export class StrictRules {
   constructor(
@@ -22,6 +23,11 @@ export class StrictRules {
 
   /** Judges a step that reads raw rows. */
   check(step: Plan): void {
+    const [correlated] = [
+      ...subqueriesOf(step).flatMap(({ plan }) => outerReferences(plan)),
+      ...(step.kind === 'join' ? lateralReferences(step) : []),
+    ];
+    if (correlated) throw this.notAllowed('A correlated subquery', correlated.at);
     switch (step.kind) {
       case 'aggregate':
         return this.checkAggregate(step);
@@ -87,7 +93,7 @@ export class StrictRules {
 
   private checkAggregate({ calls }: Aggregate): void {
     const [reference] = this.references;
-    for (const call of calls) {
+    for (const call of calls.filter(({ name }) => name !== 'grouping')) {
       const plain = !call.filter && call.values.every(({ id }) => this.lineage.formOf(id) === 'column');
       if (reference && !plain) {
         throw new Refusal(

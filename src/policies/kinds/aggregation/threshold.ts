@@ -24,7 +24,7 @@ function measured({ ids, calls, counts }: Block): Summary {
 
 function remainderOf(block: Block, groups: Plan): Plan {
   if (!block.callsAddUp || !block.entities.every(({ unique }) => unique)) {
-    return measured(block).over(block.pooled(groups));
+    return measured(block).over(block.withStatistics(block.pooled(groups), []));
   }
   const summary = new Summary(block.ids);
   const counts = block.counts.map(({ id }) => ({ id, expr: summary.add('sum', column(id)) }));
@@ -35,7 +35,7 @@ function remainderOf(block: Block, groups: Plan): Plan {
 /** The block as one statement, which is right for any input. */
 export function thresholded(block: Block): Plan {
   const { rows, keys } = block.grouping;
-  const input = measured(block).over(extend(rows, keys), idsOf(keys));
+  const input = measured(block).over(block.withStatistics(extend(rows, keys), idsOf(keys)), idsOf(keys));
   if (!block.hasRemainder) return block.shown(input, undefined);
   const columns = [...keys, ...block.calls, ...block.counts].map(({ id }) => id);
   const groups: Plan = { kind: 'shared', key: block.ids.next(), input, columns };

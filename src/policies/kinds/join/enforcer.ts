@@ -6,7 +6,7 @@
  */
 import { listed } from '../../../common/names.js';
 import { Refusal } from '../../../common/refusal.js';
-import { columnsWithin, outerReferences, referencesOf } from '../../../sql/plan/correlation.js';
+import { columnsWithin, lateralReferences, referencesOf } from '../../../sql/plan/correlation.js';
 import { conjuncts, placeOf, type Expr } from '../../../sql/plan/expr.js';
 import { copiedColumns, type Field, type Lineage } from '../../../sql/plan/lineage.js';
 import type { JoinStep, Plan, Scan } from '../../../sql/plan/plan.js';
@@ -32,6 +32,7 @@ function plainScans(step: Plan): Scan[] {
       return [step];
     case 'extend':
     case 'filter':
+    case 'unnest':
     case 'shared':
       return plainScans(step.input);
     case 'sort':
@@ -45,22 +46,14 @@ function plainScans(step: Plan): Scan[] {
     case 'window':
     case 'sample':
     case 'set':
-    case 'unnest':
     case 'recur':
       return [];
   }
 }
 
-function isLateral({ left, right }: JoinStep): boolean {
-  const references = outerReferences(right);
-  if (references.length === 0) return false;
-  const ofLeft = columnsWithin(left);
-  return references.some(({ id }) => ofLeft.has(id));
-}
-
 function keepsOnlyMatches(join: JoinStep, side: 'left' | 'right'): boolean {
   const dropsUnmatched = join.type === 'inner' || join.type === (side === 'left' ? 'right' : 'left');
-  return dropsUnmatched && !join.asof && !isLateral(join);
+  return dropsUnmatched && !join.asof && lateralReferences(join).length === 0;
 }
 
 function isPartner(scan: Scan, { scan: other }: Field): boolean {

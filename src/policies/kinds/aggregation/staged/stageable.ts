@@ -33,9 +33,10 @@ function isRepeatable(step: Plan): boolean {
  * Stages take a group's values from one reading of its rows and its entities from another. If those could differ, a
  * crowd in one would pass a single person in the other.
  */
-export function isStageable({ step, entities }: Block, types: Types): boolean {
+export function isStageable({ step, entities, hasStatistics }: Block, types: Types): boolean {
   const fitsTable = (type: string): boolean => type !== NULL_TYPE && !isNested(type);
   return (
+    !hasStatistics &&
     entities.some(({ unique }) => !unique) &&
     step.keys.every((key) => fitsTable(types.of(key))) &&
     [...stepsOf(step.input)].every(isRepeatable) &&
