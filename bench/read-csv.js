@@ -1,7 +1,8 @@
-// How the first reading of a CSV file grows with its size: node bench/read-csv.js [small MB] [large MB] [memory limit]
+// How the first reading of a CSV file grows with its size and its width:
+// node bench/read-csv.js [small MB] [large MB] [memory limit]
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { closeSync, mkdirSync, mkdtempSync, openSync, rmSync, writeSync } from 'node:fs';
+import { closeSync, mkdirSync, mkdtempSync, openSync, rmSync, writeFileSync, writeSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -21,6 +22,12 @@ function generate(path, megabytes) {
   closeSync(file);
 }
 
+function generateWide(path, columns) {
+  const line = (cell) => `${Array.from({ length: columns }, (_, at) => cell(at)).join()}\n`;
+  const rows = Array.from({ length: 200 }, (_, n) => line((at) => [n, `${n}.5`, `x${n}`, '2024-01-31'][at % 4]));
+  writeFileSync(path, line((at) => `c${at}`) + rows.join(''));
+}
+
 /** Runs in a process of its own, so that the peak memory is that of one reading. */
 async function measure(folder, memoryLimit) {
   const { createSourceOpener } = await import('../dist/sources/opener.js');
@@ -32,13 +39,13 @@ async function measure(folder, memoryLimit) {
   return { rows: report.rows, seconds, cpuSeconds, peakMB: Math.round((maxRSS * 1024) / 1e6) };
 }
 
-function run(megabytes, memoryLimit) {
+function run(write, memoryLimit) {
   const folder = mkdtempSync(join(tmpdir(), 'anteroom-bench-'));
   try {
     mkdirSync(join(folder, 'acme'));
-    generate(join(folder, 'acme', 'a.csv'), megabytes);
+    write(join(folder, 'acme', 'a.csv'));
     const printed = execFileSync(process.execPath, [fileURLToPath(import.meta.url), 'measure', folder, memoryLimit]);
-    return { megabytes, ...JSON.parse(printed) };
+    return JSON.parse(printed);
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
@@ -47,11 +54,16 @@ function run(megabytes, memoryLimit) {
 const [first = 200, second = 2000, memoryLimit = '512MB'] = process.argv.slice(2);
 if (first === 'measure') console.log(JSON.stringify(await measure(second, memoryLimit)));
 else {
-  const [small, large] = [first, second].map((megabytes) => run(Number(megabytes), memoryLimit));
+  const [small, large] = [first, second]
+    .map(Number)
+    .map((megabytes) => ({ megabytes, ...run((path) => generate(path, megabytes), memoryLimit) }));
   console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.version}, limit ${memoryLimit}`);
   console.table([small, large]);
   const ratio = (key) => `${(large[key] / small[key]).toFixed(1)}×`;
   console.log(
     `${ratio('megabytes')} the data took ${ratio('seconds')} the time and ${ratio('cpuSeconds')} the CPU time.`,
+  );
+  console.table(
+    [200, 2000].map((columns) => ({ columns, ...run((path) => generateWide(path, columns), memoryLimit) })),
   );
 }

@@ -34,7 +34,7 @@ describe('data that was deleted', () => {
   it('leaves a quiet repository, even one that can no longer be reached', async () => {
     const repository = new TestRepository();
     served = await repository.serve({}, BRIEF);
-    expect(written()).to.not.be.empty;
+    expect(written()).to.have.length.above(0);
     repository.room.write({ [DATA]: null });
     repository.push();
     await served.sync();

@@ -69,7 +69,8 @@ describe('the cache of converted files', () => {
   it('drops the copy of a file that is gone or changed, but never one in use or within its grace', async () => {
     start({ graceSeconds: 0 });
     const sweep = async (source = data.source('people.csv')) => {
-      for (const _ of ['retires', 'removes']) await data.opener.sweep([source], data.root);
+      // The first sweep retires, and the second removes.
+      for (let round = 0; round < 2; round++) await data.opener.sweep([source], data.root);
     };
     const first = await data.load('a\n1\n');
     await sweep();

@@ -53,7 +53,14 @@ export interface TotalRow {
   readonly fromEnd: number | undefined;
 }
 
+/** A quick test, since it is made of every row. Numbers, dates and hashes fail it by their first sign or their length. */
+function mayBeLabel(cell: string): boolean {
+  const isCode = cell.length > 20 || (cell >= '0' && cell < ':');
+  return cell.length <= 80 && (!isCode || cell.includes(' ')) && HAS_WORD.test(cell);
+}
+
 function numberIn(cell: string): number {
+  if (/^-?\d+(\.\d+)?$/.test(cell)) return Number(cell);
   const [, minus, digits] = /^[\p{Sc}\s]*([-−]?)\p{Sc}?(\d[\d.,'\s]*)\p{Sc}?\s*$/u.exec(cell) ?? [];
   if (digits === undefined) return NaN;
   const bare = digits.replace(/['\s]/g, '');
@@ -145,7 +152,7 @@ export class TotalsFinder {
     for (let at = 0, seen = 0; at < cells.length && seen < LABEL_CELLS; at++) {
       const cell = cells[at] ?? '';
       if (cell !== '') seen++;
-      if (cell.length > 80 || !HAS_WORD.test(cell)) continue;
+      if (!mayBeLabel(cell)) continue;
       if (LABEL.test(cell)) return 'label';
       if (HINT.test(cell)) sign = 'hint';
     }
