@@ -1,141 +1,103 @@
 import { Document, visit } from 'yaml';
-import type { Column } from '../common/table.js';
-import type { ColumnShapes } from '../sources/shapes.js';
 import type { FileLocation } from '../resources/data-source.js';
 import { API_VERSION } from '../resources/resource.js';
+import type { Roles, SeenColumn } from './column-roles.js';
 
-export interface SeenColumn extends Column {
-  readonly shapes: ColumnShapes;
+/** One file, which becomes a DataSource and a dataset. */
+export interface DraftTable extends Roles {
+  /** A Kubernetes name. */
+  readonly name: string;
+  readonly file: FileLocation;
+  readonly hasPolicy: boolean;
+  /** The columns whose every value belongs to one entity. */
+  readonly owned: readonly SeenColumn[];
 }
 
-export interface Draft {
-  readonly text: string;
-  readonly joinKeys: readonly string[];
-  readonly entityKey: string | undefined;
-  readonly leftOut: readonly string[];
+export interface DraftTerms {
+  /** The offering's Kubernetes name, which the policies' names start with. */
+  readonly name: string;
+  readonly minGroupSize: number;
+  /** The provider, whom the policies do not bind. */
+  readonly account: string | undefined;
 }
 
-const PERSON = /\b(customer|user|household|person|people|member|patient|client|visitor|subscriber|pid|uid|e ?mail)/;
-const IDENTIFIER =
-  /\b(ids?|uuid|guid|pid|uid|(customer|user|member)(id| no| number)|e ?mail( address)?|phone( number)?|mobile)$/;
-const PERSONAL =
-  /^name$|\b((first|last|full|sur|given|family|customer|user) ?name|address|street|dob|birth ?(date|day)?|ssn|passport|iban|password)\b/;
-
-/** `CustomerID` is `customer id`. */
-function words({ name }: Column): string {
-  return name
-    .replace(/([a-z])([A-Z])/g, '$1 $2')
-    .replace(/[\W_]+/g, ' ')
-    .trim()
-    .toLowerCase();
+export function idOf(name: string): string {
+  return name.replaceAll('-', '_');
 }
 
-function has({ shapes }: SeenColumn, shape: keyof ColumnShapes): boolean {
-  return shapes[shape] > shapes.values / 2;
+function resource(kind: string, name: string, spec: object, comment: string): string {
+  const document = new Document(
+    { apiVersion: API_VERSION, kind, metadata: { name }, spec },
+    { version: '1.1', aliasDuplicateObjects: false },
+  );
+  visit(document, { Map: (_, map) => void (map.flow = typeof map.get('category') === 'string') });
+  document.commentBefore = comment.replace(/^/gm, ' ');
+  return document.toString({ directives: false, lineWidth: 0 });
 }
 
-/** Snowflake's name for the identifier, where both the values and the name say which it is. */
-function standardType(column: SeenColumn): string | undefined {
-  if (has(column, 'email')) return 'email';
-  if (has(column, 'ipAddress')) return 'ip_address';
-  const what = /mail/.test(words(column)) ? 'email' : /phone|mobile/.test(words(column)) ? 'phone' : undefined;
-  if (what && has(column, 'sha256Hex')) return `hashed_${what}_sha256`;
-  return what && has(column, 'sha256Base64') ? `hashed_${what}_b64_encoded` : undefined;
+function thresholdOf({ entity, owned }: DraftTable, terms: DraftTerms, nameOf: (column: SeenColumn) => string): object {
+  return {
+    name: `${idOf(terms.name)}_min_group`,
+    ...(entity && { entity_keys: [nameOf(entity)] }),
+    ...(owned.length > 0 && { owned_keys: owned.map(nameOf) }),
+  };
 }
 
-function isIdentifier(column: SeenColumn): boolean {
-  const shaped = (['email', 'ipAddress', 'sha256Hex', 'sha256Base64', 'uuid'] as const).some((it) => has(column, it));
-  return shaped || (IDENTIFIER.test(words(column)) && column.type !== 'BOOLEAN');
+function sourceOf(table: DraftTable, terms: DraftTerms): string {
+  const { name, file, entity, isPerson, owned } = table;
+  if (!table.hasPolicy)
+    return resource('DataSource', name, { file }, 'It has no policy, so runners can read every row.');
+  const comment = [
+    'The threshold here also binds templates.',
+    !isPerson && 'No column looks like a person. If no row is about one, remove the policies here and in the offering.',
+    entity ? 'Check that entity_keys names the column that tells people apart.' : 'With no entity_keys it counts rows.',
+    owned.length > 0 && 'Each value of owned_keys has one entity today. Keep those for which that always holds.',
+  ];
+  const policies = { aggregation_policy: thresholdOf(table, terms, (column) => column.name) };
+  return resource('DataSource', name, { file, policies }, comment.filter(Boolean).join('\n'));
 }
 
-/** A person before a thing. Among persons the fewest, which protects most: a household before its members. */
-function entityOf(keys: readonly SeenColumn[]): SeenColumn | undefined {
-  const persons = keys.filter((column) => PERSON.test(words(column)) || has(column, 'email'));
-  const byCount = (a: SeenColumn, b: SeenColumn): number => a.shapes.distinct - b.shapes.distinct;
-  const fullest = Math.max(...persons.map(({ shapes }) => shapes.values));
-  return persons.filter(({ shapes }) => shapes.values >= fullest / 2).sort(byCount)[0] ?? keys.toSorted(byCount).at(-1);
-}
-
-/** A DataSource, its policies and a DataOffering, for a person to read and correct. `name` is a Kubernetes name. */
-export function draftOffer(
-  name: string,
-  file: FileLocation,
-  columns: readonly SeenColumn[],
-  minGroupSize: number,
-): Draft {
-  const keys = columns.filter(isIdentifier);
-  const leftOut = columns.filter((column) => !keys.includes(column) && PERSONAL.test(words(column)));
-  const taken = new Set(columns.map((column) => column.name.toLowerCase()));
-  const types = new Map<SeenColumn, string>();
-  for (const key of keys) {
-    const type = standardType(key);
-    if (type === undefined || (taken.has(type) && key.name.toLowerCase() !== type)) continue;
-    types.set(key, type);
-    taken.add(type);
-  }
+function datasetOf(table: DraftTable, terms: DraftTerms): object {
+  const { keys, standardTypes } = table;
+  const exposed = (column: SeenColumn): string => standardTypes.get(column) ?? column.name;
   const settings = (column: SeenColumn): object =>
-    types.has(column)
-      ? { category: 'join_standard', column_type: types.get(column) }
+    standardTypes.has(column)
+      ? { category: 'join_standard', column_type: standardTypes.get(column) }
       : { category: keys.includes(column) ? 'join_custom' : 'passthrough' };
-
-  const entity = entityOf(keys);
-  const id = name.replaceAll('-', '_');
-  const resource = (kind: string, suffix: string, spec: object, comment: string): string => {
-    const document = new Document(
-      { apiVersion: API_VERSION, kind, metadata: { name: name + suffix }, spec },
-      { version: '1.1' },
-    );
-    visit(document, { Map: (_, map) => void (map.flow = typeof map.get('category') === 'string') });
-    document.commentBefore = comment.replace(/^/gm, ' ');
-    return document.toString({ directives: false, lineWidth: 0 });
+  const policies = {
+    aggregation_policy: thresholdOf(table, terms, exposed),
+    ...(keys.length > 0 && { join_policy: { name: `${idOf(terms.name)}_join`, columns: keys.map(exposed) } }),
   };
-  const threshold = { name: `${id}_min_group`, ...(entity && { entity_keys: [entity.name] }) };
-  const exposed = (column: SeenColumn): string => types.get(column) ?? column.name;
-  const dataset = {
-    alias: id,
-    data_object_fqn: id,
+  return {
+    alias: idOf(table.name),
+    data_object_fqn: idOf(table.name),
     allowed_analyses: 'template_and_freeform_sql',
-    schema_and_template_policies: Object.fromEntries(
-      columns.filter((it) => !leftOut.includes(it)).map((it) => [it.name, settings(it)]),
-    ),
-    freeform_sql_policies: {
-      aggregation_policy: { ...threshold, ...(entity && { entity_keys: [exposed(entity)] }) },
-      ...(keys.length > 0 && { join_policy: { name: `${id}_join`, columns: keys.map(exposed) } }),
-    },
+    schema_and_template_policies: Object.fromEntries(table.offered.map((it) => [it.name, settings(it)])),
+    ...(table.hasPolicy ? { freeform_sql_policies: policies } : { require_freeform_sql_policy: false }),
   };
-  const counts = entity
-    ? 'Check that entity_keys names the column that tells people apart.'
-    : 'With no entity_keys it counts rows, not people.';
-  const documents = [
-    resource(
-      'DataSource',
-      '',
-      { file, policies: { aggregation_policy: threshold } },
-      `The threshold here also binds templates.\n${counts}`,
-    ),
+}
+
+/** DataSources, their policies and one DataOffering, as YAML for a person to read and correct. */
+export function draftOffer(tables: readonly DraftTable[], terms: DraftTerms): string {
+  const { name, account } = terms;
+  const governed = tables.filter(({ hasPolicy }) => hasPolicy);
+  const policy = (suffix: string, rule: object, comment: string): string =>
     resource(
       'DataPolicy',
-      '-min-group',
-      { aggregation: { min_group_size: minGroupSize } },
-      'No answer describes fewer entities than this.',
-    ),
-    ...(keys.length > 0
-      ? [
-          resource(
-            'DataPolicy',
-            '-join',
-            { join: { join_required: false } },
-            'With true, a query must join this data to another on a join key.',
-          ),
-        ]
-      : []),
-    resource(
-      'DataOffering',
-      '',
-      { version: 'V1', datasets: [dataset] },
-      'Runners can use only the columns that are listed.',
-    ),
-  ];
-  const names = (list: readonly Column[]): string[] => list.map((column) => column.name);
-  return { text: documents.join('---\n'), joinKeys: names(keys), entityKey: entity?.name, leftOut: names(leftOut) };
+      name + suffix,
+      { ...rule, ...(account !== undefined && { exempt_accounts: [account] }) },
+      comment,
+    );
+  const documents = tables.map((table) => sourceOf(table, terms));
+  if (governed.length > 0) {
+    const aggregation = { min_group_size: terms.minGroupSize };
+    documents.push(policy('-min-group', { aggregation }, 'No answer describes fewer entities than this.'));
+  }
+  if (governed.some(({ keys }) => keys.length > 0)) {
+    const comment = 'With true, a query must join this data to another on a join key.';
+    documents.push(policy('-join', { join: { join_required: false } }, comment));
+  }
+  const offering = { version: 'V1', datasets: tables.map((table) => datasetOf(table, terms)) };
+  documents.push(resource('DataOffering', name, offering, 'Runners can use only the columns that are listed.'));
+  return documents.join('---\n');
 }

@@ -123,18 +123,25 @@ export function definitions(): Definition[] {
     },
     {
       name: 'offer',
-      summary: 'Draft a DataSource, policies and a DataOffering for a data file',
+      summary: 'Draft DataSources, policies and one DataOffering for data files',
       input: [
-        new Argument('<file>', 'a data file, or a glob in quotes'),
+        new Argument('<file...>', 'a data file, or a glob in quotes, for each dataset'),
         option.as(),
         new Option('--dir <dir>', 'write into this folder, not to stdout'),
-        new Option('--name <name>', "the resources' name (default: the file's)"),
+        new Option('--name <name>', "the offering's name (default: the first file's)"),
         new Option('--min-group-size <count>', 'the threshold').default('5'),
+        new Option('--no-policy', 'draft no policy, for data that is about no person'),
+        new Option('--lookup <file>', 'one more file, offered with no policy; repeatable').argParser(
+          (file, earlier: string[] = []) => [...earlier, file],
+        ),
         new Option('--set <setting=value>', 'a read setting, such as sheet=Sales; repeatable').argParser(
           (setting, earlier: string[] = []) => [...earlier, setting],
         ),
       ],
-      examples: ['my-room/acme-provider/customers.csv --as acme-provider --dir my-room'],
+      examples: [
+        'my-room/acme-provider/customers.csv --as acme-provider --dir my-room',
+        'orders.csv returns.csv --lookup products.csv --name sales --as acme-provider',
+      ],
       load: () => import('./commands/offer.js'),
     },
     {

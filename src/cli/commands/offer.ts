@@ -3,12 +3,13 @@ import { basename, dirname, join, resolve, sep } from 'node:path';
 import { parse, stringify } from 'yaml';
 import { CannotRun } from '../../common/errors.js';
 import { Refusal } from '../../common/refusal.js';
-import { draftOffer, type SeenColumn } from '../../authoring/offer-draft.js';
+import { mayBeOwned, rolesOf, type SeenColumn } from '../../authoring/column-roles.js';
+import { draftOffer, type DraftTable, idOf } from '../../authoring/offer-draft.js';
 import { withScratch } from '../../authoring/scratch.js';
 import { SourceError } from '../../sources/source.js';
 import { realPath } from '../../sources/account-folder.js';
 import { createSourceOpener } from '../../sources/opener.js';
-import { shapesOf } from '../../sources/shapes.js';
+import { ownedBy, shapesOf } from '../../sources/shapes.js';
 import { snapshotOf } from '../../origins/snapshot.js';
 import type { FileLocation } from '../../resources/data-source.js';
 import { API_VERSION } from '../../resources/resource.js';
@@ -24,6 +25,9 @@ interface Options {
   readonly name?: string;
   readonly minGroupSize: string;
   readonly set?: readonly string[];
+  /** False under `--no-policy`. */
+  readonly policy?: boolean;
+  readonly lookup?: readonly string[];
 }
 
 /** The account's directory is the nearest one that bears its name, or else the last one before any wildcard or partition. */
@@ -60,7 +64,7 @@ function requireValid(text: string, what: string): void {
 function locationOf(path: string, settings: readonly string[]): FileLocation {
   const entries = settings.map((setting): [string, unknown] => {
     const [key = '', value = ''] = setting.split(/=(.*)/s);
-    const isText = !/_rows?$|^(null_values|column_types|trim_spaces|allow_missing_columns)$/.test(key);
+    const isText = !/^(header_row|footer_rows|null_values|column_types|trim_spaces|allow_missing_columns)$/.test(key);
     try {
       return [key, isText ? value : parse(value, { logLevel: 'error' })];
     } catch {
@@ -73,7 +77,12 @@ function locationOf(path: string, settings: readonly string[]): FileLocation {
   return file;
 }
 
-function look({ err }: Terminal, folder: string, file: FileLocation): Promise<SeenColumn[]> {
+function look(
+  { err }: Terminal,
+  folder: string,
+  file: FileLocation,
+  hasPolicy: boolean,
+): Promise<Omit<DraftTable, 'name'>> {
   return withScratch(async (cacheDirectory) => {
     const sources = createSourceOpener({ cacheDirectory, onProgress: progressOn(err, () => file.path) });
     const real = realPath(folder) ?? folder;
@@ -85,7 +94,20 @@ function look({ err }: Terminal, folder: string, file: FileLocation): Promise<Se
         opened.columns.map(({ name }) => name),
         sources,
       );
-      return opened.columns.flatMap((column, i) => (shapes[i] ? [{ ...column, shapes: shapes[i] }] : []));
+      const roles = rolesOf(
+        opened.columns.flatMap((column, i) => (shapes[i] ? [{ ...column, shapes: shapes[i] }] : [])),
+      );
+      const candidates = mayBeOwned(roles);
+      const entity = hasPolicy && roles.isPerson && candidates.length > 0 ? roles.entity : undefined;
+      const owned = entity
+        ? await ownedBy(
+            opened,
+            entity.name,
+            candidates.map(({ name }) => name),
+            sources,
+          )
+        : [];
+      return { ...roles, file, hasPolicy, owned: candidates.filter(({ name }) => owned.includes(name)) };
     } catch (error) {
       if (!(error instanceof SourceError)) throw error;
       if (error.kind === 'absent')
@@ -97,28 +119,72 @@ function look({ err }: Terminal, folder: string, file: FileLocation): Promise<Se
   });
 }
 
-export function run(terminal: Terminal, file: string, options: Options): Promise<ExitCode> {
+/** What was guessed of one table, in sentences. */
+function guessesOf(table: DraftTable, minGroupSize: string, isAlone: boolean): string[] {
+  const { keys, entity, isPerson, hasPolicy, owned, leftOut } = table;
+  const names = (columns: readonly SeenColumn[]): string => columns.map(({ name }) => name).join(', ');
+  const lines = [`Join keys: ${names(keys) || 'none found'}.`];
+  if (hasPolicy) lines.push(`Each group needs ${minGroupSize} ${entity ? `values of ${entity.name}` : 'rows'}.`);
+  else lines.push('It has no policy, so runners can read every row.');
+  if (hasPolicy && !isPerson) {
+    lines.push(
+      `No column looks like a person, so a join to this table may pool every group. If no row is about a person, as in a list of campaigns, pass ${isAlone ? '--no-policy' : '--lookup before this file'}.`,
+    );
+  }
+  if (!hasPolicy && isPerson) lines.push(`But ${entity?.name} looks like a person: check that this is meant.`);
+  if (owned.length > 0) lines.push(`Owned keys, whose every value has one ${entity?.name}: ${names(owned)}.`);
+  if (leftOut.length > 0) lines.push(`Left out, as they look personal: ${names(leftOut)}.`);
+  return lines;
+}
+
+export function run(terminal: Terminal, given: readonly string[], options: Options): Promise<ExitCode> {
   const { out, err } = terminal;
-  const { as, dir, name = nameFor(file) } = options;
+  const { as, dir, lookup = [], minGroupSize } = options;
+  const files = [...given, ...lookup];
+  const { name = nameFor(files[0] ?? '') } = options;
   if (dir !== undefined && as === undefined) throw new CannotRun('--dir needs an account.', 'Pass --as <account>.');
+  const twice = files.find((file, at) => files.findIndex((other) => resolve(other) === resolve(file)) < at);
+  if (twice !== undefined) throw new CannotRun(`${twice} is named twice.`, 'Name each file once.');
+  const target = dir === undefined || as === undefined ? undefined : join(dir, as, `${name}.yaml`);
+  if (target !== undefined && existsSync(target)) {
+    throw new CannotRun(`${target} exists.`, 'Remove it, or pass another --name.');
+  }
   return refusing(terminal, { format: 'table' }, async () => {
-    const { folder, path } = placeOf(file, as);
-    const location = locationOf(path, options.set ?? []);
-    const draft = draftOffer(name, location, await look(terminal, folder, location), Number(options.minGroupSize));
-    requireValid(draft.text, 'The draft');
-    if (dir === undefined || as === undefined) await out.write(draft.text);
+    const isAlone = files.length === 1;
+    const tables: DraftTable[] = [];
+    const remarks: string[] = [];
+    for (const [at, file] of files.entries()) {
+      const { folder, path } = placeOf(file, as);
+      const hasPolicy = options.policy !== false && at < given.length;
+      const stem = isAlone ? name : nameFor(file);
+      let own = stem;
+      for (let count = 2; tables.some((it) => it.name === own); count++) own = `${stem}-${count}`;
+      const table = { ...(await look(terminal, folder, locationOf(path, options.set ?? []), hasPolicy)), name: own };
+      const lines = guessesOf(table, minGroupSize, isAlone);
+      if (basename(folder) !== as) lines.push(`The data must lie at <data root>/${as ?? '<account>'}/${path}.`);
+      remarks.push(...(isAlone ? lines : [`${idOf(own)}:`, ...lines.map((line) => `  ${line}`)]));
+      tables.push(table);
+    }
+    const draft = draftOffer(tables, { name, minGroupSize: Number(minGroupSize), account: as });
+    requireValid(draft, 'The draft');
+    if (target === undefined) await out.write(draft);
     else {
-      const target = join(dir, as, `${name}.yaml`);
-      if (existsSync(target)) throw new CannotRun(`${target} exists.`, 'Remove it, or pass another --name.');
       mkdirSync(dirname(target), { recursive: true });
-      writeFileSync(target, draft.text, { flag: 'wx' });
+      writeFileSync(target, draft, { flag: 'wx' });
       out.line(`wrote ${target}`);
     }
-    err.line(`Join keys: ${draft.joinKeys.join(', ') || 'none found'}.`);
-    err.line(`Each group needs ${options.minGroupSize} ${draft.entityKey ? `values of ${draft.entityKey}` : 'rows'}.`);
-    if (draft.leftOut.length > 0) err.line(`Left out, as they look personal: ${draft.leftOut.join(', ')}.`);
-    if (basename(folder) !== as) err.line(`The data must lie at <data root>/${as ?? '<account>'}/${path}.`);
-    err.line(`These are guesses: read the draft, then list ${name.replaceAll('-', '_')}_V1 in a Collaboration.`);
+    for (const remark of remarks) err.line(remark);
+    if (!isAlone && new Set(tables.map(({ offered }) => offered.map((it) => it.name).join())).size === 1) {
+      err.line('The files have the same columns. To offer them as one table, name them with a glob in quotes.');
+    }
+    if (tables.some(({ hasPolicy }) => hasPolicy)) {
+      err.line(
+        as === undefined
+          ? 'The policies bind you too. Pass --as <account> to be exempt.'
+          : `The policies do not bind ${as} itself.`,
+      );
+    }
+    err.line(`These are guesses: read the draft, then list ${idOf(name)}_V1 in a Collaboration.`);
     return EXIT.done;
   });
 }
