@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { Access } from '../catalog/access.js';
+import { unlessAborted } from '../common/async.js';
 import { assertDefined } from '../common/errors.js';
 import type { Job, StagedJob } from '../engines/executor.js';
 import { asJson } from './audited-datasets.js';
@@ -19,6 +20,7 @@ export interface Planned extends Omit<Compiled, 'sql' | 'stagedSql'> {
 type Planning = Omit<Host, 'open'>;
 
 const PLAN_CACHE_CHARACTERS = 16_000_000;
+const LONG_SQL_CHARACTERS = 8000;
 
 /** Two queries with one key, under one catalog, have one plan. A template's plan is not kept. */
 export function cacheKeyOf({ access, collaboration, asked }: Task): string | undefined {
@@ -38,6 +40,8 @@ export class Planner {
     sizeCalculation: ({ planned }, key) => key.length + planned.job.sql.length + 1000,
   });
 
+  private lastLong: Promise<unknown> = Promise.resolve();
+
   constructor(
     private readonly compiler: Compiler,
     private readonly viewLayer: ViewLayer,
@@ -55,7 +59,7 @@ export class Planner {
       planning.meet(target);
     };
     const host = this.hostFor(access, { signal: planning.signal, meet }, opened);
-    const { sql, stagedSql, ...rest } = await this.compiler.compile(task, host);
+    const { sql, stagedSql, ...rest } = await this.compile(task, host);
     const views = met.map((name) => assertDefined(opened.get(name), 'an opened view'));
     const stored = [...new Set(views.map((view) => view.stored))];
     const stagedJob = stagedSql && { sql: stagedSql, views: stored };
@@ -67,6 +71,19 @@ export class Planner {
   /** Throws the cause of an engine's failure, if it lies in the query's types. Those tell nothing of the data. */
   diagnose(task: Task, signal: AbortSignal): Promise<void> {
     return this.compiler.diagnose(task, this.hostFor(task.access, { signal, meet: () => undefined }, new Map()));
+  }
+
+  /** Long queries take turns, so that several do not multiply the memory and the cores that compiling takes. */
+  private compile(task: Task, host: Host): Promise<Compiled> {
+    const { asked } = task;
+    if (asked.kind !== 'query' || asked.sql.length <= LONG_SQL_CHARACTERS) return this.compiler.compile(task, host);
+    const compiled = this.lastLong.then(() => {
+      host.signal.throwIfAborted();
+      return this.compiler.compile(task, host);
+    });
+    const forget = (): void => undefined;
+    this.lastLong = compiled.then(forget, forget);
+    return unlessAborted(compiled, host.signal);
   }
 
   private hostFor(access: Access, { signal, meet }: Planning, opened: Map<string, OpenView>): Host {

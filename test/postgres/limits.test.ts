@@ -51,7 +51,7 @@ describe('limits, cancelling and the drain on the PostgreSQL port', () => {
     await running(2);
     wire.close();
     await running(0);
-    const cancelled = () => served.server.context.audit.entries(CONSUMER, { outcome: 'UNAVAILABLE' });
+    const cancelled = () => served.server.context.audit.entries(CONSUMER, { outcome: 'CANCELLED' });
     await until(async () => (await cancelled()).rows.length === 2);
   });
 

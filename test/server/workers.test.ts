@@ -103,7 +103,7 @@ describe("an account's worker", function () {
     client.abort();
     await answer.catch(() => undefined);
     await until(async () => (await served.metric('anteroom_queries_running')) === 0);
-    await until(async () => (await served.audit('ann'))[0].OUTCOME === 'UNAVAILABLE');
+    await until(async () => (await served.audit('ann'))[0].OUTCOME === 'CANCELLED');
     await exited;
     expect(warnings()).to.deep.equal(['A worker ended: it did not stop a cancelled query']);
     expect((await ask('ann', COUNT)).rows).to.deep.equal([[PEOPLE]]);

@@ -10,6 +10,9 @@ import { engineFailure } from './failures.js';
 
 const { ResultReturnType, StatementType } = duckdb;
 
+/** Asking for a statement's types takes several calls into the driver for each column, so it is done once. */
+const typesByStatement = new WeakMap<DuckDBPreparedStatement, DuckDBType[]>();
+
 /** An interrupt that comes before the engine has started is forgotten, so it is repeated. */
 const INTERRUPT_EVERY_MS = 20;
 
@@ -64,7 +67,10 @@ export class Execution {
     this.sql = sql;
     const statement = (this.statement = await this.step('planning', () => this.connection.prepare(sql)));
     if (statement.statementType !== StatementType.SELECT) throw engineFailure('planning', 'Only a SELECT can run');
-    this.columnTypes = Array.from({ length: statement.columnCount }, (_, index) => statement.columnType(index));
+    this.columnTypes =
+      typesByStatement.get(statement) ??
+      Array.from({ length: statement.columnCount }, (_, index) => statement.columnType(index));
+    typesByStatement.set(statement, this.columnTypes);
   }
 
   async start(): Promise<void> {

@@ -12,6 +12,8 @@ export interface SandboxOptions {
   /** Such as `4GB`. Past it a query spills to disk, or is refused. */
   readonly memoryLimit?: string | undefined;
   readonly threads?: number | undefined;
+  /** How many bytes it may free before it hands them back to the system. Until then they are resident, and not counted. */
+  readonly flushBytes?: number | undefined;
   /** Part of the spill folder's name, for a process that cleans up after this one. */
   readonly spillOwner?: string | undefined;
 }
@@ -40,7 +42,7 @@ export class Sandbox {
   ) {}
 
   static async open(
-    { cacheDirectory, memoryLimit, threads, spillOwner }: SandboxOptions,
+    { cacheDirectory, memoryLimit, threads, flushBytes, spillOwner }: SandboxOptions,
     files: ReadonlySet<string>,
   ): Promise<Sandbox> {
     const spills = cacheDirectory === undefined ? undefined : claimSpillFolder(cacheDirectory, spillOwner);
@@ -55,6 +57,10 @@ export class Sandbox {
       disabled_optimizers: 'common_subexpressions',
       temp_directory: spills?.path ?? '',
       ...(memoryLimit !== undefined && { memory_limit: memoryLimit }),
+      ...(flushBytes !== undefined && {
+        allocator_flush_threshold: `${flushBytes}B`,
+        allocator_bulk_deallocation_flush_threshold: `${flushBytes}B`,
+      }),
       ...(threads !== undefined && { threads: String(threads) }),
     });
     const admin = await instance.connect();

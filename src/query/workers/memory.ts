@@ -9,6 +9,11 @@ const ENGINE_PART = 0.75;
 /** An engine's limit moves in this many steps, so that it is seldom changed. */
 const STEPS = 20;
 
+/** How much freed memory DuckDB may keep. Its defaults alone would fill a small limit, and handing all back is slow. */
+export function flushBytesUnder(limit: number): number {
+  return Math.min(Math.ceil(limit / 32), 512_000_000);
+}
+
 export interface Holder {
   /** What counts against the limit. */
   readonly memory: number;

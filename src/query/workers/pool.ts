@@ -1,6 +1,6 @@
 import type { Log } from '../../common/log.js';
 import { Refusal } from '../../common/refusal.js';
-import { engineLimitBeside, givesWay, UNCOUNTED_GROWTH, victimAmong } from './memory.js';
+import { engineLimitBeside, flushBytesUnder, givesWay, UNCOUNTED_GROWTH, victimAmong } from './memory.js';
 import type { WorkerSettings } from './protocol.js';
 import { Worker, type WorkerOptions } from './worker.js';
 
@@ -76,7 +76,11 @@ export class WorkerPool {
     const { engine, limits, cutOffs, memoryLimit, threads, open, log } = this.options;
     const worker = new Worker({
       settings: {
-        engine: { ...engine, memoryLimit: engineLimitBeside([], memoryLimit) },
+        engine: {
+          ...engine,
+          memoryLimit: engineLimitBeside([], memoryLimit),
+          flushBytes: flushBytesUnder(memoryLimit),
+        },
         maxGrowth: memoryLimit + UNCOUNTED_GROWTH,
         limits,
         cutOffs,
