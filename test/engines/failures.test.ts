@@ -31,6 +31,27 @@ describe("an engine's failure", () => {
     });
   }
 
+  it('for lack of memory is tried again only if the limit was lowered meanwhile', async () => {
+    const engine = new Engine({ cacheDirectory: undefined, memoryLimit: '100MB' });
+    async function outcomeAfter(memoryLimit) {
+      let isFirst = true;
+      const sql = async () => {
+        if (!isFirst) return 'SELECT 1';
+        isFirst = false;
+        await engine.limitMemory(memoryLimit);
+        return 'SELECT len(list(range)) FROM range(100000000)';
+      };
+      const { value, failure } = await engine.execute({ sql, views: [] });
+      value?.close();
+      return failure?.reason ?? 'rows';
+    }
+    try {
+      expect([await outcomeAfter('50MB'), await outcomeAfter('60MB')]).to.deep.equal(['rows', 'memory']);
+    } finally {
+      await engine.close();
+    }
+  });
+
   it('in the middle of a result is known for a lack of memory, if it is one', async () => {
     // Its last value alone needs more than the limit.
     const file = await bench.table('late', "SELECT repeat('x', range // 999999 * 50000000) AS s FROM range(1000000)");

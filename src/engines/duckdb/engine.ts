@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { sep } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
+import { bytesOf } from '../../common/memory-size.js';
 import type { Probe } from '../../sql/types/infer.js';
 import type { QueryEngine } from '../engine.js';
 import { EngineFailure, outcomeOf, type Cursor, type Job, type Outcome, type StagedJob } from '../executor.js';
@@ -14,11 +15,14 @@ import { Sandbox, type SandboxOptions } from './sandbox.js';
 
 /** Views of replaced files pile up between revisions. Past this many, all are dropped, and remade as they are used. */
 const MAX_VIEWS = 2000;
+const MAX_TRIES = 3;
 
 /** DuckDB, as the query path uses it. */
 export class Engine implements QueryEngine {
   readonly dialect = DUCKDB_DIALECT;
   private sandbox: Promise<Sandbox> | undefined;
+  /** How often the memory limit has been lowered. */
+  private lowerings = 0;
 
   constructor(private options: SandboxOptions) {}
 
@@ -50,7 +54,7 @@ export class Engine implements QueryEngine {
   }
 
   execute(job: Job | StagedJob, signal?: AbortSignal): Promise<Outcome<Cursor>> {
-    const cursor = this.begin(job, signal, true).then((execution): Cursor => ({
+    const cursor = this.start(job, signal).then((execution): Cursor => ({
       types: execution.types,
       next: () => outcomeOf(execution.next()),
       close: (wasIntact) => execution.close(wasIntact),
@@ -60,6 +64,8 @@ export class Engine implements QueryEngine {
 
   /** Changes the memory limit, for the jobs that are running too. */
   async limitMemory(memoryLimit: string): Promise<void> {
+    const before = this.options.memoryLimit;
+    if (before === undefined || bytesOf(memoryLimit) < bytesOf(before)) this.lowerings++;
     this.options = { ...this.options, memoryLimit };
     await (await this.sandbox)?.limitMemory(memoryLimit);
   }
@@ -72,6 +78,19 @@ export class Engine implements QueryEngine {
     const { sandbox } = this;
     this.sandbox = undefined;
     (await sandbox)?.retire();
+  }
+
+  /** DuckDB plans its spills for the limit at a job's start, so a job that fails after that was lowered starts again. */
+  private async start(job: Job | StagedJob, signal: AbortSignal | undefined): Promise<Execution> {
+    for (let tries = 1; ; tries++) {
+      const { lowerings } = this;
+      try {
+        return await this.begin(job, signal, true);
+      } catch (error) {
+        const isShort = error instanceof EngineFailure && error.failure.reason === 'memory';
+        if (!isShort || lowerings === this.lowerings || tries === MAX_TRIES) throw error;
+      }
+    }
   }
 
   private async begin(
