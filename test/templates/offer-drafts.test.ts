@@ -1,0 +1,112 @@
+import { expect } from 'chai';
+import { parseAllDocuments } from 'yaml';
+import { cli, refusalOf, TestRoom } from '../support/room.js';
+
+const API = { apiVersion: 'anteroom.dev/v1' };
+const TEMPLATES = ['audience_overlap_V1', 'reach_frequency_V1', 'conversion_lift_V1'];
+const range = (from, to) => Array.from({ length: to - from }, (_, index) => from + index);
+const csv = (header, rows) => `${[header, ...rows].join('\n')}\n`;
+
+/** Households 0 to 59 saw a campaign, the first 20 of them twice. Households 30 to 79 each bought twice. */
+const FILES = {
+  'brand/campaigns.csv': csv(
+    'campaign_id,household_id,arm',
+    [...range(0, 60), ...range(0, 20)].map((id, row) => `${row % 7},${id},${id % 3 === 0 ? 'control' : 'treated'}`),
+  ),
+  'grocer/transactions.csv': csv(
+    'household_id,basket_id,store_id,amount',
+    [...range(30, 80), ...range(30, 80)].map((id, row) => `${id},${1000 + row},${row % 3},${row}`),
+  ),
+};
+
+function collaboration() {
+  const offers = (id) => ({ data_offerings: [{ id }] });
+  const runner = {
+    data_providers: { brand: offers('campaigns_V1'), grocer: offers('transactions_V1') },
+    templates: TEMPLATES.map((id) => ({ id })),
+  };
+  const aliases = { brand: 'brand', grocer: 'grocer', analyst: 'analyst' };
+  const analysis_runners = { analyst: runner, brand: runner, grocer: runner };
+  const spec = { owner: 'brand', collaborator_identifier_aliases: aliases, analysis_runners };
+  return { ...API, kind: 'Collaboration', metadata: { name: 'study' }, spec };
+}
+
+async function succeeds(...args) {
+  const { code, stdout, stderr } = await cli(...args);
+  expect(code, stderr).to.equal(0);
+  return stdout;
+}
+
+/** The draft as `offer` writes it, or with its DataSource's threshold taken away, or made to bind every account. */
+function adjusted(draft, threshold) {
+  const resources = parseAllDocuments(draft).map((document) => document.toJS());
+  for (const { kind, spec } of threshold === 'as drafted' ? [] : resources) {
+    if (kind === 'DataPolicy') delete spec.exempt_accounts;
+    if (kind !== 'DataSource') continue;
+    expect(spec.policies.aggregation_policy.entity_keys).to.deep.equal(['household_id']);
+    if (threshold === 'none') delete spec.policies;
+  }
+  return resources;
+}
+
+for (const [first, second, runners] of [
+  ['as drafted', 'as drafted', ['analyst', 'grocer']],
+  ['on everyone', 'none', ['analyst']],
+  ['on everyone', 'on everyone', ['grocer']],
+]) {
+  describe(`the standard templates on offer's drafts, with the sources' thresholds ${first} and ${second}`, () => {
+    let room;
+    before(async () => {
+      room = new TestRoom({ ...FILES, 'brand/collaboration.yaml': collaboration() });
+      for (const [index, file] of Object.keys(FILES).entries()) {
+        const [account] = file.split('/');
+        const draft = await succeeds('offer', `${room.dir}/${file}`, '--as', account);
+        room.write({ [`${account}/offer.yaml`]: adjusted(draft, [first, second][index]) });
+      }
+      await succeeds('init', room.dir, '--templates');
+      await room.tryApply();
+      for (const account of ['grocer', 'analyst']) {
+        await succeeds('join', 'study', '--owner', 'brand', '--as', account, '--dir', room.dir, '--state', room.state);
+      }
+      await room.apply();
+    });
+    after(() => room.close());
+
+    for (const runner of runners) {
+      const run = async (template, args) => {
+        const view_mappings = {
+          source_tables: ['brand.campaigns_V1.campaigns', 'grocer.transactions_V1.transactions'],
+        };
+        const spec = { template, template_configuration: { view_mappings, arguments: args } };
+        return (await room.run(runner, 'study', spec)).rows;
+      };
+
+      it(`give ${runner} the overlap`, async () => {
+        const level = [1, 'household_id', 30, 30, 60, 0.5];
+        expect(await run('audience_overlap_V1', { join_keys: ['household_id'] })).to.deep.equal([level]);
+        const waterfall = await run('audience_overlap_V1', { join_keys: ['household_id', ['household_id']] });
+        expect(waterfall).to.deep.equal([level, [2, 'household_id', null, 30, 60, 0.5]]);
+      });
+
+      it(`give ${runner} the reach`, async () => {
+        expect(await run('reach_frequency_V1', { person_column: 'household_id' })).to.deep.equal([
+          [1, 1, 40, 60],
+          [2, null, 20, 20],
+        ]);
+      });
+
+      it(`give ${runner} the lift`, async () => {
+        expect(await run('conversion_lift_V1', { person_column: 'household_id', group_column: 'arm' })).to.deep.equal([
+          ['treated', 40, 20, 0.5, 0],
+          ['control', 20, 10, 0.5, null],
+        ]);
+      });
+
+      if (second !== 'on everyone') continue;
+      it(`refuse ${runner} an overlap on a key that the second table's entities share`, async () => {
+        const { code } = await refusalOf(run('audience_overlap_V1', { join_keys: ['household_id=store_id'] }));
+        expect(code).to.equal('AGGREGATE_NOT_ALLOWED');
+      });
+    }
+  });
+}
