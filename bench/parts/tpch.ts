@@ -1,11 +1,12 @@
 import { DEFAULT_CUT_OFFS } from '../../src/policies/kinds/aggregation/staged/settle.js';
-import { loadTpc } from '../../test/support/tpc.js';
-import { comparable, openWorkbench, threshold } from '../../test/support/workbench.js';
+import { loadTpc, underThreshold } from '../../test/support/tpc.js';
+import { comparable, openWorkbench } from '../../test/support/workbench.js';
 import { paired } from '../measure.js';
 import type { Part } from '../part.js';
 import { THRESHOLD } from '../rooms.js';
 
-const POLICIES = { customer: threshold(THRESHOLD, ['c_custkey']), orders: threshold(THRESHOLD, ['o_custkey']) };
+/** It counts the customers who have no orders, so it alone runs with `count_unmatched`. */
+const UNMATCHED_QUERY = 22;
 
 /** TPC-H with a threshold on both tables that name customers, beside bare DuckDB in the same process. */
 export const tpch: Part = async function* ({ tpchScale, pairs }) {
@@ -13,11 +14,11 @@ export const tpch: Part = async function* ({ tpchScale, pairs }) {
   const bench = await openWorkbench({ cutOffs });
   try {
     const { tables, queries } = await loadTpc(bench, 'tpch', tpchScale);
-    const offer = (exactRows: number): void => {
-      cutOffs.exactRows = exactRows;
-      bench.offer(Object.fromEntries(tables.map((name) => [name, POLICIES[name] ?? {}])));
-    };
     for (const { number, sql } of queries) {
+      const offer = (exactRows: number): void => {
+        cutOffs.exactRows = exactRows;
+        bench.offer(underThreshold('tpch', tables, THRESHOLD, { countUnmatched: number === UNMATCHED_QUERY }));
+      };
       offer(Infinity);
       const { error, rows, notices } = await bench.outcome(sql);
       if (error) {
