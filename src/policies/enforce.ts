@@ -2,6 +2,7 @@ import { groupBy } from '../common/collections.js';
 import { assertDefined } from '../common/errors.js';
 import type { QueryLimits } from '../common/limits.js';
 import type { BoundQuery } from '../sql/bind/bind.js';
+import { checkSeries } from '../sql/functions/series.js';
 import { Lineage } from '../sql/plan/lineage.js';
 import type { Aggregate, Relation, Scan } from '../sql/plan/plan.js';
 import { scansOf } from '../sql/plan/walk.js';
@@ -50,6 +51,7 @@ async function enforcersFor(scans: readonly Scan[]): Promise<Map<string, Enforce
  */
 export async function enforce(query: BoundQuery, probe: Probe, limits: QueryLimits): Promise<Enforced> {
   const { ids } = query;
+  await checkSeries(query.series, probe, ids);
   const scans = scansOf(query.plan);
   if (!scans.some((scan) => viewOf(scan).isProtected)) {
     return { ...query, nullified: [], deferrals: 0, stageable: [] };

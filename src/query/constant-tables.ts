@@ -7,6 +7,7 @@ import { bind } from '../sql/bind/bind.js';
 import type { ParameterValue } from '../sql/parameters.js';
 import { parse, type Grammar } from '../sql/parse.js';
 import type { View } from '../sql/plan/plan.js';
+import { unsupported } from '../sql/refusals.js';
 import { quoteString } from '../sql/dialects/duckdb/expression.js';
 import { print, type Table as PrintedTable } from '../sql/dialects/duckdb/print.js';
 import { Watchdog } from './watchdog.js';
@@ -77,6 +78,7 @@ export class ConstantTables {
     let cursor: Cursor | undefined;
     try {
       const query = bind(await parse(sql, engine, limits), { account, parameters, limits, viewNamed });
+      if (query.series[0]) throw unsupported('A series in a catalog query', query.series[0].at, 'Write VALUES.');
       let size = 0;
       const text = print(query, (view) => {
         const table = printed(assertDefined(tables.get(view), 'a table'));

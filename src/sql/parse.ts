@@ -5,8 +5,12 @@ import { Node, type Conversion } from './convert/node.js';
 import { convertQuery } from './convert/query.js';
 import { malformed, tooDeep, unsupported } from './refusals.js';
 import type { Item, Statement } from './syntax.js';
+import { bareDecimalCasts } from './text/bare-decimals.js';
 import { withDialectHint } from './text/dialect-hints.js';
-import { measured } from './text/measure.js';
+import type { Token } from './text/lexer.js';
+import { measured, type Measured } from './text/measure.js';
+import { unlistedPivot } from './text/pivots.js';
+import { respelled, type Respelled } from './text/respell.js';
 
 /** DuckDB's own parser, which runs nothing. */
 export interface Grammar {
@@ -32,16 +36,19 @@ function offsetsOf(sql: string): (bytes: number) => number {
 }
 
 /** The parser has seen nothing but the caller's own text, so its message is safe to pass on. */
-function parserRefusal(root: Node, sql: string, limits: QueryLimits): Refusal {
+function parserRefusal(root: Node, sql: Respelled, tokens: readonly Token[], limits: QueryLimits): Refusal {
   const message = root.text('error_message').split('\n')[0]?.slice(0, 200) ?? '';
   if (message.startsWith('Max expression depth') || message.startsWith('memory exhausted')) {
     return tooDeep(limits.nesting, undefined);
   }
   if (root.text('error_type') !== 'parser') {
-    return message.startsWith('Only SELECT') ? onlySelect() : unsupported(`This SQL (${message})`, undefined);
+    if (message.startsWith('Only SELECT')) return unlistedPivot(tokens, undefined) ?? onlySelect();
+    return unsupported(`This SQL (${message})`, undefined);
   }
   const position = root.text('position');
-  const at = position === '' ? undefined : [...sql].slice(0, Number(position)).join('').length;
+  const at = position === '' ? undefined : sql.originOf([...sql.text].slice(0, Number(position)).join('').length);
+  const unlisted = at === undefined ? undefined : unlistedPivot(tokens, at);
+  if (unlisted) return unlisted;
   return malformed(
     `The SQL does not parse: ${message}.`,
     'Correct the SQL at that place. The dialect is DuckDB’s.',
@@ -70,17 +77,22 @@ function readTree(json: string): unknown {
   }
 }
 
-async function parseMeasured(text: string, grammar: Grammar, limits: QueryLimits): Promise<Omit<Statement, 'sql'>> {
+async function parseMeasured(text: Measured, grammar: Grammar, limits: QueryLimits): Promise<Omit<Statement, 'sql'>> {
+  const { tokens } = text;
+  const sql = respelled(text);
+  const indexOf = offsetsOf(sql.text);
   const conversion: Conversion = {
     nesting: limits.nesting,
-    offsetOf: offsetsOf(text),
+    offsetOf: (bytes) => sql.originOf(indexOf(bytes)),
+    aliasLikePaths: sql.aliasLikePaths,
+    bareDecimalCasts: bareDecimalCasts(tokens),
     query: convertQuery,
     tables: [],
     unlabelled: new Map(),
     inExpression: 0,
   };
-  const root = new Node(readTree(await grammar.serialize(text)), conversion);
-  if (root.flag('error')) throw parserRefusal(root, text, limits);
+  const root = new Node(readTree(await grammar.serialize(sql.text)), conversion);
+  if (root.flag('error')) throw parserRefusal(root, sql, tokens, limits);
   const [statement, ...others] = root.parts('statements');
   if (!statement) throw malformed('There is no SQL to run.', 'Send a SELECT statement.', undefined);
   if (others.length > 0) throw onlySelect();

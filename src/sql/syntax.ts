@@ -55,9 +55,11 @@ export interface Over {
 export interface Call {
   readonly kind: 'call';
   readonly at: number;
-  /** In lower case. */
+  /** In lower case. `[]` takes an element, `.` takes a field, and `->` is a lambda or goes into JSON. */
   readonly name: string;
   readonly args: readonly Expression[];
+  /** For a function that takes them, each argument's name, or the empty string. */
+  readonly names?: readonly string[] | undefined;
   readonly distinct: boolean;
   readonly filter?: Expression | undefined;
   readonly order: readonly Ordering<Expression>[];
@@ -84,6 +86,8 @@ export type Expression =
       readonly operand: Expression;
       readonly type: string;
       readonly lenient: boolean;
+      /** The type was written as NUMERIC or DECIMAL, with no digits. */
+      readonly isBareDecimal: boolean;
     }
   | Call
   | Subquery;
@@ -97,10 +101,19 @@ export interface Star {
   readonly rename: readonly { readonly column: readonly string[]; readonly to: string }[];
 }
 
+/** A select item as DuckDB reads `alias:column …`. */
+export interface PrefixAlias {
+  readonly alias: string;
+  readonly column: readonly string[];
+  readonly expression: Expression;
+}
+
 export interface Item {
   readonly kind: 'item';
   readonly expression: Expression;
   readonly alias?: string | undefined;
+  /** Its other reading, where it begins with a path that could be an alias and a column. */
+  readonly prefixAlias?: PrefixAlias | undefined;
 }
 
 export interface Sample {
@@ -137,8 +150,48 @@ export interface Join {
   readonly using: readonly string[] | 'natural';
 }
 
+export interface TableFunction extends Aliased {
+  readonly kind: 'function';
+  readonly call: Call;
+  readonly withOrdinality: boolean;
+}
+
+/** One `FOR … IN (…)` of a PIVOT. Each entry has a value for each expression. */
+export interface PivotAxis {
+  readonly expressions: readonly Expression[];
+  readonly entries: readonly { readonly values: readonly Literal[]; readonly alias: string | undefined }[];
+}
+
+export interface Pivot extends Aliased {
+  readonly kind: 'pivot';
+  readonly source: From;
+  readonly aggregates: readonly Item[];
+  readonly axes: readonly PivotAxis[];
+  /** With none, the rows are grouped by every column that the PIVOT does not read. */
+  readonly groups: readonly string[];
+}
+
+/** One row that UNPIVOT makes of each. It has a value for each column of values. */
+export interface UnpivotEntry {
+  readonly kind: 'entry';
+  readonly values: readonly Expression[];
+  readonly alias: string | undefined;
+}
+
+export interface Unpivot extends Aliased {
+  readonly kind: 'unpivot';
+  readonly source: From;
+  readonly nameColumn: string;
+  readonly valueColumns: readonly string[];
+  readonly entries: readonly (UnpivotEntry | Star)[];
+  readonly includeNulls: boolean;
+}
+
 export type From =
   | NamedTable
+  | TableFunction
+  | Pivot
+  | Unpivot
   | Join
   | (Aliased & { readonly kind: 'derived'; readonly query: Query })
   | (Aliased & { readonly kind: 'values'; readonly rows: readonly (readonly Expression[])[] });

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { AGGREGATES } from '../../src/sql/functions/aggregates.js';
+import { LIST_AGGREGATES } from '../../src/sql/functions/lists.js';
 import { SCALARS } from '../../src/sql/functions/scalars.js';
 import { SPELLED_OUT } from '../../src/sql/functions/spellings.js';
 import { runs, SEED } from '../support/draws.js';
@@ -32,6 +33,11 @@ const EXTREMES = {
     'year',
     '2020-01-01 00:00:00 Nowhere',
     '2020-01-01 Mars/Base',
+    '$.a[',
+    '$.*',
+    '/a/-',
+    '{"a": [1e999, "\\ud800"]}',
+    '{"a": [1]}',
   ],
   BLOB: ['\\xFF\\xFE', ''],
   UUID: ['ffffffff-ffff-ffff-ffff-ffffffffffff'],
@@ -41,7 +47,11 @@ const EXTREMES = {
   TIMESTAMPTZ: ['infinity', '294247-01-09 04:00:54+00', '290309-12-23 (BC) 00:00:00+00', '2020-02-29 10:00:00+00'],
   INTERVAL: ['0 days', '-1 day', '1 month 1 day', '2147483647 months', '2147483647 days', '1 microsecond'],
   'INTEGER[]': ['[]', '[NULL]', '[2147483647, -1]'],
-  'VARCHAR[]': ['[]', '[a, NULL]'],
+  'VARCHAR[]': ['[]', '[a, NULL]', '[$x, (]'],
+  'INTEGER[][]': ['[]', '[NULL, []]', '[[2147483647], [NULL, 1]]'],
+  'STRUCT(a INTEGER, b VARCHAR)': ['{a: 2147483647, b: x}', '{a: NULL, b: NULL}'],
+  'STRUCT(a VARCHAR, c DOUBLE)': ['{a: x, c: nan}', '{a: 1, c: 1}'],
+  JSON: ['null', '"x"', '1e999', '[]', '[1, "x", null, [2]]', '{"a": {"a": 18446744073709551616}, "a": 1}', '{"": 1}'],
 };
 const TYPES = Object.keys(EXTREMES);
 const PARTS =
@@ -77,7 +87,7 @@ describe('a query on protected data', function () {
     bench = await openWorkbench({ memoryLimit: '1GB' });
     const asText = (row) =>
       `SELECT ${TYPES.map((type) => `CAST('${EXTREMES[type][row % EXTREMES[type].length]}' AS VARCHAR)`).join(', ')}`;
-    const rows = Array.from({ length: 12 }, (_, row) => asText(row)).join(' UNION ALL ');
+    const rows = Array.from({ length: EXTREMES.VARCHAR.length }, (_, row) => asText(row)).join(' UNION ALL ');
     await bench.table('raw', `FROM (${rows}) t(${TYPES.map((_, index) => `c${index}`).join(', ')})`);
     bench.offer({ raw: KEEP_ALL_ROWS });
     const listed = await bench.bareQuery(
@@ -98,6 +108,7 @@ describe('a query on protected data', function () {
       'INVALID_ARGUMENT',
       'UNSUPPORTED_SQL',
       'SYNTAX_ERROR',
+      'COLUMN_NOT_FOUND',
     ]);
     return error ? 0 : 1;
   }
@@ -143,7 +154,11 @@ describe('a query on protected data', function () {
           : type === 'DECIMAL'
             ? 'DECIMAL(38,10)'
             : type.endsWith('[]')
-              ? 'INTEGER[]'
+              ? type.endsWith('[][]')
+                ? 'INTEGER[][]'
+                : type === 'VARCHAR[]'
+                  ? type
+                  : 'INTEGER[]'
               : ['ANY', 'T'].includes(type)
                 ? 'VARCHAR'
                 : type;
@@ -209,6 +224,80 @@ describe('a query on protected data', function () {
     let ran = 0;
     for (const select of fc.sample(shapes, { seed: SEED, numRuns: RUNS })) ran += await neverFails(select);
     expect(ran).to.be.above(RUNS / 5);
+  });
+
+  it('cannot be made to fail through a list, a struct, a lambda or JSON', async () => {
+    const shapes = (x, y) => [
+      ...[
+        `list_transform([${x}, NULL], v -> v + ${y})`,
+        `list_transform(${x}, (v, i) -> CAST(v AS TINYINT) * i)`,
+        `len(list_transform([${x}], v -> list_filter([${y}], w -> v < w)))`,
+        `list_filter([${x}], v -> ${y})`,
+        `list_filter([${x}], v -> regexp_matches(${y}, v))`,
+        `list_transform([${x}], v -> COALESCE(v, ${y}, 'x'::INT))`,
+        `list_transform([${x}], v -> date_diff('hour', v, ${y}))`,
+        `list_transform([${x}], v -> dayofweek(v))`,
+        `list_append([${x}], ${y})`,
+        `list_intersect([${x}], [${y}])`,
+        `list_has_all([${x}], [${y}])`,
+        `list_reverse(${x})`,
+        `list_reverse_sort([${x}], ${y})`,
+        `array_to_string([${x}], ',')`,
+        `(${x})[${y}]`,
+        `(${x})[${y}:]`,
+        `(${x}).a`,
+        `{'a': ${x}} = {'a': ${y}}`,
+        `COALESCE({'a': ${x}}, {'a': ${y}})`,
+        `to_json([${x}])`,
+        `(${x} -> ${y})`,
+        `(to_json(${x}) ->> ${y})`,
+        `json_keys(to_json(${x}), ${y})`,
+        `(${x}):a[0]::int`,
+        `array_size(${x})`,
+        `ROUND(${x}::numeric, 4)`,
+      ].map(over),
+      `SELECT COUNT(hash(v)) FROM t a, t b, UNNEST([${x}, ${y}]) WITH ORDINALITY u(v, i)`,
+      `SELECT COUNT(hash(v)) FROM t a LEFT JOIN UNNEST(${x}) u(v) ON TRUE`,
+      `SELECT COUNT(hash(key, index, value)) FROM t a, FLATTEN(input => ${x})`,
+      `SELECT COUNT(hash(v)) FROM (SELECT ${x} AS x, ${y} AS y FROM t a, t b) UNPIVOT (v FOR n IN (x, y))`,
+      `SELECT * FROM (SELECT ${x} AS x, ${y} AS y FROM t a, t b) PIVOT (sum(y) FOR x IN (1, 'x', 1.5))`,
+    ];
+    // Most functions take two values of one type, which two free draws seldom give.
+    const alike = fc.constantFrom(...TYPES).map((type) => [columnOf(type, 'a'), columnOf(type, 'b')]);
+    const selects = fc
+      .oneof(alike, fc.tuple(operand('a'), operand('b')))
+      .chain(([x, y]) => fc.constantFrom(...shapes(x, y)));
+    let ran = 0;
+    for (const select of fc.sample(selects, { seed: SEED, numRuns: RUNS })) ran += await neverFails(select);
+    expect(ran).to.be.above(RUNS / 3);
+  });
+
+  it('cannot be made to fail through an aggregate of a list', async () => {
+    const calls = LIST_AGGREGATES.flatMap((name) =>
+      TYPES.map((type) => `list_${name}([${['a', 'b', 'a', 'b'].map((table) => columnOf(type, table))}])`),
+    );
+    const [chosen] = fc.sample(fc.shuffledSubarray(calls, { minLength: calls.length }), { seed: SEED, numRuns: 1 });
+    let ran = 0;
+    for (const expression of chosen.slice(0, RUNS)) ran += await neverFails(over(expression));
+    expect(ran).to.be.above(Math.min(RUNS, calls.length) / 2);
+  });
+
+  it('cannot be made to fail through JSON that is nested very deeply', async () => {
+    const run = (bracket) => Array(8).fill(`repeat('${bracket}', 32767)`).join(' || ');
+    const deep = `(SELECT CAST(${run('[')} || ${columnOf('INTEGER', 't')} || ${run(']')} AS JSON) AS j FROM t LIMIT 1)`;
+    const uses = [
+      'j -> 0',
+      'j:a',
+      'json_valid(j)',
+      'json_keys(j)',
+      "to_json({'a': j})",
+      'j::JSON[]',
+      'j::INT',
+      'j = j',
+    ];
+    expect(await neverFails(`SELECT hash(${uses.map((use) => `(${use})`)}, value) FROM ${deep}, FLATTEN(j)`)).to.equal(
+      1,
+    );
   });
 
   it('cannot be made to fail through an aggregate', async () => {

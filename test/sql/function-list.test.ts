@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { expect } from 'chai';
 import { AGGREGATES } from '../../src/sql/functions/aggregates.js';
+import { LAMBDA_FUNCTIONS } from '../../src/sql/functions/lambdas.js';
 import { SCALARS } from '../../src/sql/functions/scalars.js';
 import { SPELLED_OUT } from '../../src/sql/functions/spellings.js';
 
@@ -10,7 +11,7 @@ describe('the page on SQL', () => {
     const page = readFileSync(new URL('../../docs/sql.md', import.meta.url), 'utf8').toLowerCase();
     const isSyntax = (name) =>
       !/^\w+$/.test(name) || ['row', 'grouping'].includes(name) || name.endsWith('like_escape');
-    const names = [...SCALARS.keys(), ...SPELLED_OUT, ...AGGREGATES.keys()];
+    const names = [...SCALARS.keys(), ...SPELLED_OUT, ...AGGREGATES.keys(), ...LAMBDA_FUNCTIONS.keys()];
     expect(names.filter((name) => !isSyntax(name) && !page.includes(`\`${name}\``))).to.deep.equal([]);
   });
 });

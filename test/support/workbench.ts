@@ -105,7 +105,9 @@ export async function openWorkbench(options = {}, open = openRuntime) {
     async bareQuery(sql) {
       const result = await bare.run(sql);
       const types = result.columnTypes();
-      const columns = result.columnNames().map((name, index) => ({ name, type: String(types[index]) }));
+      const columns = result
+        .columnNames()
+        .map((name, index) => ({ name, type: types[index].alias ?? String(types[index]) }));
       return { columns, rows: (await result.fetchAllChunks()).flatMap((chunk) => rowsOf(chunk, types)) };
     },
 

@@ -26,6 +26,11 @@ describe('a qualified name in a template', () => {
     });
   }
 
+  it('is judged as its list, where it is a lambda’s parameter', async () => {
+    const sql = `SELECT list_transform([p1.id], v -> {{ x | sqlsafe | column_policy }}) ${FROM}`;
+    expect(await bench.refusal(sql, { x: 'v || p1.city' })).to.contain('column_policy does not allow the column id');
+  });
+
   it('stays within the table that the template names', async () => {
     const sql = `SELECT p1.IDENTIFIER({{ x }}) ${FROM} JOIN IDENTIFIER({{ source_table[1] }}) p2 USING (id)`;
     expect(await bench.refusal(sql, { x: 'p2.city' })).to.match(/^COLUMN_NOT_FOUND/);

@@ -87,6 +87,7 @@ describe('sqlsafe', () => {
     ["SELECT {{ 'md5(name)'.split(x) | join | sqlsafe }}", 'md5', 'together with x'],
     ['SELECT {{ x | first | sqlsafe }}', { 'max(name)': 1 }, 'an aggregate'],
     ['SELECT {{ x | lower | trim | replace("q", "") | sqlsafe }}', 'MAQX(name)', 'an aggregate'],
+    ['SELECT {{ x | sqlsafe }}', 'list_transform([1], n -> unnest([name, name]))', 'UNNEST'],
     ["SELECT {{ ['name'] | map(x) | first }}", 'sqlsafe', 'written in the template'],
   ];
   for (const [template, x, message] of misplaced) {

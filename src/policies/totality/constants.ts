@@ -1,5 +1,6 @@
 /** The engine compiles a constant pattern, or looks up a time zone, outside of any TRY. A bad one becomes NULL here. */
-import { apply, cast, mapArgs, NULL, partsOf, text, type Expr, type Ids } from '../../sql/plan/expr.js';
+import { isConstant } from '../../sql/functions/lambdas.js';
+import { apply, cast, mapArgs, NULL, text, type Expr, type Ids } from '../../sql/plan/expr.js';
 import type { Plan } from '../../sql/plan/plan.js';
 import { mapChildren, mapExpressions, partsIn, stepsOf } from '../../sql/plan/walk.js';
 import { evaluate, type Probe } from '../../sql/types/infer.js';
@@ -9,7 +10,7 @@ function preparedConstant(call: Expr): { constant: Expr; trial: Expr } | undefin
   if (call.kind !== 'apply') return undefined;
   const takesPattern = call.name.startsWith('regexp_') || call.name === 'string_split_regex';
   const constant = call.name === 'timezone' ? call.args[0] : takesPattern ? call.args[1] : undefined;
-  if (!constant || partsOf(constant).some(({ kind }) => kind === 'column' || kind === 'subquery')) return undefined;
+  if (!constant || !isConstant(constant)) return undefined;
   const trial = takesPattern
     ? apply('regexp_matches', text(''), cast(constant, 'VARCHAR'))
     : apply('timezone', constant, cast(text('2000-01-01'), 'TIMESTAMP'));

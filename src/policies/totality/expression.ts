@@ -8,6 +8,7 @@
 import { assertDefined } from '../../common/errors.js';
 import { Refusal } from '../../common/refusal.js';
 import { hasPart } from '../../sql/functions/date-parts.js';
+import { INDEX, ITEM, LAMBDA, LAMBDA_FUNCTIONS } from '../../sql/functions/lambdas.js';
 import { SCALARS } from '../../sql/functions/scalars.js';
 import { apply, argsOf, cast, column, NULL, type Apply, type Expr, type SubqueryExpr } from '../../sql/plan/expr.js';
 import { MERGES } from '../../sql/plan/lineage.js';
@@ -29,7 +30,7 @@ export const COMPARISONS = new Set([
   'between',
 ]);
 /** What the grammar and the binder build that cannot fail. A function's own record says whether it can. */
-const NEVER_FAIL = new Set(['is_null', 'is_not_null', 'struct', ...Object.values(MERGES)]);
+const NEVER_FAIL = new Set(['is_null', 'is_not_null', 'struct', 'struct_pack', ITEM, INDEX, ...Object.values(MERGES)]);
 
 /** A TRY that fails runs its rows again one by one, so each further level can double the time. */
 const MAX_NESTED_TRIES = 8;
@@ -127,6 +128,15 @@ export class Guard {
       const comparesRows = args.some((arg) => arg.kind === 'apply' && arg.name === 'row');
       const common = comparesRows ? undefined : commonType(args.map((arg) => types.of(arg)));
       return common === undefined ? this.attempt(each((arg) => this.value(arg))) : each((arg) => this.as(common, arg));
+    }
+    if (LAMBDA_FUNCTIONS.has(name)) {
+      // The body is made total, so an item that fails is NULL and the others stay.
+      const body = (part: Expr): Expr => (name === 'list_filter' ? this.as('BOOLEAN', part) : this.value(part));
+      return each((arg) =>
+        arg.kind === 'apply' && arg.name === LAMBDA
+          ? { ...arg, args: arg.args.map((part, index) => (index === 0 ? part : body(part))) }
+          : this.value(arg),
+      );
     }
     if (this.asksForMissingPart(expr)) return cast(NULL, types.of(expr));
     if ((name === 'date_diff' || name === 'date_sub') && args.some((arg) => types.of(arg) === TIMESTAMP_TZ)) {

@@ -1,7 +1,7 @@
 import { AGGREGATE_SYNONYMS, AGGREGATES, type AggregateFunction } from '../functions/aggregates.js';
 import { wrongArity } from '../functions/spellings.js';
 import { referencesOf } from '../plan/correlation.js';
-import { cast, integer, type Expr } from '../plan/expr.js';
+import { allOf, cast, integer, type Expr } from '../plan/expr.js';
 import { malformed, unsupported } from '../refusals.js';
 import type { Call, Expression, Frame, FrameBound, Over } from '../syntax.js';
 import { mapOrder, operandsOf, type SelectCalls, type PendingCall } from './select-calls.js';
@@ -83,8 +83,22 @@ function bindWindow(call: Call, over: Over, block: SelectCalls, bindArgument: Bi
   });
 }
 
+/** RATIO_TO_REPORT(x) is x over the sum of its whole partition, however that is ordered. */
+export function asShareOfSum(call: Call): Call {
+  const { at, args, over } = call;
+  if (args.length !== 1) throw wrongArity(call.name, 1, 1, at);
+  if (!over) throw malformed('ratio_to_report is a window function.', 'Add OVER (…) to the call.', at);
+  const { unit, start, end, exclude } = over.frame;
+  const isWhole = end.edge === 'UNBOUNDED FOLLOWING' || (unit === 'RANGE' && end.edge === 'CURRENT ROW');
+  if (start.edge !== 'UNBOUNDED PRECEDING' || !isWhole || exclude !== 'NO OTHERS' || call.distinct || call.filter) {
+    throw unsupported('RATIO_TO_REPORT with a frame, DISTINCT or FILTER', at, 'Write x / SUM(x) OVER (…).');
+  }
+  const sum: Call = { ...call, name: 'sum', over: { ...over, order: [] } };
+  return { kind: 'call', at, name: '/', args: [...args, sum], distinct: false, order: [] };
+}
+
 /** Adds an aggregate or window call to its block, and returns the column that it will give. */
-export function bindAggregate(call: Call, { block, scope }: Site, bind: BindArgument): Expr {
+export function bindAggregate(call: Call, { block, scope, cell }: Site, bind: BindArgument): Expr {
   if (!block) {
     const hint = 'Compute it in the select list of a subquery.';
     throw malformed(`The aggregate or window function ${call.name} cannot stand here.`, hint, call.at);
@@ -96,5 +110,7 @@ export function bindAggregate(call: Call, { block, scope }: Site, bind: BindArgu
   if (references.length > 0 && !references.some(({ id }) => scope.owns(id))) {
     throw unsupported('An aggregate over only an enclosing query’s columns', call.at, 'Move it into that query.');
   }
-  return block.addAggregate(pending);
+  if (!cell) return block.addAggregate(pending);
+  if (functionOf(call).over === 'forbidden') throw unsupported(`${pending.name} in a PIVOT`, call.at);
+  return block.addAggregate({ ...pending, filter: allOf(pending.filter ? [cell, pending.filter] : [cell]) });
 }

@@ -1,3 +1,4 @@
+import type { SeriesCheck } from '../functions/series.js';
 import { column, Ids, type Expr } from '../plan/expr.js';
 import { unsupported } from '../refusals.js';
 import type { Query, Statement } from '../syntax.js';
@@ -16,6 +17,8 @@ export interface BoundQuery extends NamedRelation {
   readonly ids: Ids;
   readonly uses: readonly NameUse[];
   readonly notices: readonly string[];
+  /** For `checkSeries`, since only the engine can work out a constant. */
+  readonly series: readonly SeriesCheck[];
 }
 
 function bindQuery(query: Query, outer: Context): NamedRelation {
@@ -39,6 +42,7 @@ function rootContext({ labels }: Statement, options: BindOptions, ids: Ids): Con
     labels,
     uses: [],
     notices: new Set(),
+    series: [],
     query: bindQuery,
   };
   return { binding, ctes: undefined, outer: undefined, outermost: true };
@@ -50,7 +54,8 @@ export function bind(statement: Statement, options: BindOptions): BoundQuery {
   const context = rootContext(statement, options, ids);
   try {
     const relation = bindQuery(statement.query, context);
-    return { ...relation, ids, uses: context.binding.uses, notices: [...context.binding.notices] };
+    const { uses, notices, series } = context.binding;
+    return { ...relation, ids, uses, notices: [...notices], series };
   } catch (error) {
     throw withDialectHint(error, statement.sql);
   }
@@ -81,7 +86,11 @@ export function bindScalar(
   const columns = inputs.map(({ name, id }) => ({ name, expr: column(id), table: [] }));
   const context = { ...root, binding: { ...root.binding, query: refuse } };
   try {
-    return bindExpression(item.expression, { context, scope: new Scope([{ name: [], columns }], columns, undefined) });
+    const scope = new Scope([{ name: [], columns }], columns, undefined);
+    const expr = bindExpression(item.expression, { context, scope });
+    const [series] = context.binding.series;
+    if (series) throw unsupported('A series in a policy', series.at, 'Write the list out, or use BETWEEN.');
+    return expr;
   } catch (error) {
     throw withDialectHint(error, statement.sql);
   }

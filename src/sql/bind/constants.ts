@@ -1,4 +1,5 @@
-import { partsOf, type Expr } from '../plan/expr.js';
+import { isConstant } from '../functions/lambdas.js';
+import type { Expr } from '../plan/expr.js';
 import { unsupported } from '../refusals.js';
 
 /** A whole number that is written out or bound. Anything computed could fail only once a row arrives. */
@@ -10,6 +11,6 @@ export function wholeNumber(expr: Expr, what: string, at: number, least: number,
 }
 
 export function constant(expr: Expr, what: string, at: number): Expr {
-  if (partsOf(expr).every((part) => part.kind !== 'column' && part.kind !== 'subquery')) return expr;
+  if (isConstant(expr)) return expr;
   throw unsupported(`A column or subquery as ${what}`, at, 'Give a constant.');
 }

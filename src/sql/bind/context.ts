@@ -1,4 +1,5 @@
 import type { QueryLimits } from '../../common/limits.js';
+import type { SeriesCheck } from '../functions/series.js';
 import type { ParameterValue } from '../parameters.js';
 import type { ColumnId, Expr, Ids } from '../plan/expr.js';
 import type { Plan, Relation, View } from '../plan/plan.js';
@@ -35,6 +36,7 @@ export interface Binding extends BindOptions {
   readonly uses: NameUse[];
   /** What the analyst should know of how the text was read. */
   readonly notices: Set<string>;
+  readonly series: SeriesCheck[];
   /** Binds a nested query. Passed along because queries and expressions hold each other. */
   query(query: Query, context: Context): NamedRelation;
 }

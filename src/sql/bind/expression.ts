@@ -1,10 +1,15 @@
+import { LAMBDA_FUNCTIONS } from '../functions/lambdas.js';
 import type { Expr } from '../plan/expr.js';
 import { malformed, unsupported } from '../refusals.js';
-import type { Expression, Subquery } from '../syntax.js';
+import type { Call, Expression, Subquery } from '../syntax.js';
 import { ROW_OPERATORS } from '../types/nested-operands.js';
-import { bindAggregate, isAggregate } from './aggregate-call.js';
+import { asShareOfSum, bindAggregate, isAggregate } from './aggregate-call.js';
+import { BARE_DECIMAL_WARNING, bindRoundedDecimal } from './bare-decimal.js';
+import { bindLambdaCall, outsideLambda } from './lambda.js';
+import { bindSeries, bindUnnest, isSeries } from './lists.js';
 import { bindName, bindParameter, nameOf, type Site } from './names.js';
-import { bindScalarCall } from './scalar-call.js';
+import { bindScalarCall, type BindArgument } from './scalar-call.js';
+import { bindStruct } from './struct.js';
 
 function rowFields(expression: Expression): readonly Expression[] | undefined {
   return expression.kind === 'call' && expression.name === 'row' && !expression.over ? expression.args : undefined;
@@ -31,6 +36,27 @@ function bindSubquery({ query, test, operand, at }: Subquery, site: Site): Expr 
   return { kind: 'subquery', test, args, plan, columns, at };
 }
 
+function bindCall(call: Call, site: Site): Expr {
+  const { binding } = site.context;
+  const bind: BindArgument = (arg) => bindExpression(arg, site);
+  const name = nameOf(call, binding);
+  if (name) return bindName(name.parts, name.at, site);
+  if (rowFields(call)) throw unsupported('A row value that is neither compared nor counted', call.at);
+  if (call.name === 'ratio_to_report') return bindCall(asShareOfSum(call), site);
+  if (isAggregate(call)) {
+    // An aggregate's arguments see the rows before they are grouped; a window function's see them after.
+    const inner = call.over ? site : { ...site, hides: undefined };
+    return bindAggregate(call, site, (arg) =>
+      outsideLambda(call.name === 'count' ? bindRowOrValue(arg, inner, 'struct') : bindExpression(arg, inner), call),
+    );
+  }
+  if (LAMBDA_FUNCTIONS.has(call.name)) return bindLambdaCall(call, site, bindExpression);
+  if (call.name === 'struct_pack') return bindStruct(call, bind);
+  if (call.name === 'unnest') return bindUnnest(call, site, bind);
+  if (isSeries(call)) return bindSeries(call, 'list', binding, bind);
+  return bindRoundedDecimal(call, bind) ?? bindScalarCall(call, binding, bind);
+}
+
 function bindByKind(expression: Expression, site: Site): Expr {
   const { binding } = site.context;
   const { at } = expression;
@@ -45,6 +71,7 @@ function bindByKind(expression: Expression, site: Site): Expr {
       return bindSubquery(expression, site);
     case 'cast': {
       const { type, lenient } = expression;
+      if (expression.isBareDecimal) binding.notices.add(BARE_DECIMAL_WARNING);
       return { kind: 'cast', args: [bindExpression(expression.operand, site)], type, lenient, at };
     }
     case 'operator': {
@@ -53,18 +80,8 @@ function bindByKind(expression: Expression, site: Site): Expr {
         ROW_OPERATORS.has(name) ? bindRowOrValue(arg, site, 'row') : bindExpression(arg, site);
       return { kind: 'apply', name, args: expression.args.map(bind), at };
     }
-    case 'call': {
-      const name = nameOf(expression, binding);
-      if (name) return bindName(name.parts, name.at, site);
-      if (rowFields(expression)) throw unsupported('A row value that is neither compared nor counted', at);
-      if (!isAggregate(expression)) return bindScalarCall(expression, binding, (arg) => bindExpression(arg, site));
-      // An aggregate's arguments see the rows before they are grouped; a window function's see them after.
-      const inner = expression.over ? site : { ...site, hides: undefined };
-      const counts = expression.name === 'count';
-      return bindAggregate(expression, site, (arg) =>
-        counts ? bindRowOrValue(arg, inner, 'struct') : bindExpression(arg, inner),
-      );
-    }
+    case 'call':
+      return bindCall(expression, site);
   }
 }
 

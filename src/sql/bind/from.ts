@@ -1,14 +1,19 @@
 import { fold, sameName } from '../../common/names.js';
+import { referencesOf } from '../plan/correlation.js';
 import { column } from '../plan/expr.js';
-import type { Plan } from '../plan/plan.js';
-import { malformed } from '../refusals.js';
-import type { From, Join, NamedTable } from '../syntax.js';
+import { filter, UNIT, type Plan } from '../plan/plan.js';
+import { malformed, unsupported } from '../refusals.js';
+import type { From, Join, NamedTable, TableFunction } from '../syntax.js';
 import { STEP_COST } from './size-limit.js';
 import type { BindOptions, Context, NamedRelation, FromItem } from './context.js';
 import { bindExpression } from './expression.js';
-import { joinSources } from './join.js';
+import { joinSources, matched } from './join.js';
+import { isSeries } from './lists.js';
 import { identifierParts } from './names.js';
+import { bindPivot } from './pivot.js';
 import { Scope } from './scope.js';
+import { bindTableFunction, expand } from './table-function.js';
+import { bindUnpivot } from './unpivot.js';
 
 type Table = Exclude<From, Join>;
 
@@ -55,24 +60,69 @@ function bindValues(table: Extract<From, { kind: 'values' }>, context: Context):
   return { plan: { kind: 'values', columns, rows }, columns, names: columns.map((_, index) => `col${index}`) };
 }
 
-function bindTable(table: Table, context: Context): FromItem {
-  const { binding } = context;
-  const parts = table.kind === 'table' ? tableName(table, binding) : [];
-  const relation =
-    table.kind === 'table'
-      ? bindNamed(parts, table.at, context)
-      : table.kind === 'values'
-        ? bindValues(table, context)
-        : binding.query(table.query, { ...context, outermost: false });
-  const name = table.alias === undefined ? parts : [table.alias];
-  const names = renamed(relation.names, table.columnAliases, table.at);
-  const columns = relation.columns.map((id, index) => ({ name: names[index] ?? '', expr: column(id), table: name }));
-  const plan: Plan = table.sample ? { kind: 'sample', input: relation.plan, sample: table.sample } : relation.plan;
-  return { plan, scope: new Scope([{ name, columns }], columns, context.outer) };
+function relationOf(table: Table, context: Context): NamedRelation {
+  switch (table.kind) {
+    case 'table':
+      return bindNamed(tableName(table, context.binding), table.at, context);
+    case 'values':
+      return bindValues(table, context);
+    case 'derived':
+      return context.binding.query(table.query, { ...context, outermost: false });
+    case 'function':
+      return expand(bindTableFunction(table, context), UNIT, context);
+    case 'pivot':
+      return bindPivot(table, bindFrom(table.source, context), context);
+    case 'unpivot':
+      return bindUnpivot(table, bindFrom(table.source, context), context);
+  }
 }
 
-function bindJoin(join: Join, context: Context): FromItem {
+/** A relation under the names that FROM gives it. */
+function aliased(table: Table, relation: NamedRelation, context: Context): FromItem {
+  const own =
+    table.kind === 'table' ? tableName(table, context.binding) : table.kind === 'function' ? [table.call.name] : [];
+  const name = table.alias === undefined ? own : [table.alias];
+  const names = renamed(relation.names, table.columnAliases, table.at);
+  const columns = relation.columns.map((id, index) => ({ name: names[index] ?? '', expr: column(id), table: name }));
+  const value = table.kind === 'function' && columns.length === 1 ? columns[0] : undefined;
+  const plan: Plan = table.sample ? { kind: 'sample', input: relation.plan, sample: table.sample } : relation.plan;
+  return { plan, scope: new Scope([{ name, columns, value }], columns, context.outer) };
+}
+
+/** A function that reads the left side copies that side's rows. It makes no join, so each copy is still its row's. */
+function joinFunction(join: Join, table: TableFunction, left: FromItem, context: Context): FromItem {
+  const expansion = bindTableFunction(table, { ...context, outer: left.scope });
+  context.binding.budget.spend(STEP_COST);
+  if (!referencesOf(expansion.operand).some(({ id }) => left.scope.owns(id))) {
+    return joinSources(join, left, aliased(table, expand(expansion, UNIT, context), context), context);
+  }
+  const isOuter = join.type === 'left' && join.on?.kind === 'literal' && join.on.text === 'true';
+  const isInner = join.type === 'cross' || (join.type === 'inner' && join.on !== undefined);
+  if ((!isOuter && !isInner) || join.asof || table.sample) {
+    const hint = 'Write a comma, JOIN … ON or LEFT JOIN … ON TRUE. To keep only some items, use list_filter.';
+    throw unsupported(`This join to ${table.call.name.toUpperCase()} of a column`, table.at, hint);
+  }
+  const copies = expand({ ...expansion, keepsEmpty: expansion.keepsEmpty || isOuter }, left.plan, context);
+  const { scope, condition } = matched(join, left, aliased(table, copies, context), context);
+  return { plan: isOuter ? copies.plan : filter(copies.plan, condition), scope };
+}
+
+/** Reads `a, UNNEST(a.x) JOIN b ON …` as `(a, UNNEST(a.x)) JOIN b ON …`, which has the same rows and no lateral join. */
+function withFunctionFirst(comma: Join): Join | undefined {
+  const { right } = comma;
+  if (comma.type !== 'cross' || right.kind !== 'join' || !['inner', 'left', 'cross'].includes(right.type))
+    return undefined;
+  if (right.using === 'natural' || right.using.length > 0 || right.asof) return undefined;
+  const inner = { ...comma, right: right.left };
+  const isList = right.left.kind === 'function' && !isSeries(right.left.call);
+  const left = isList ? inner : withFunctionFirst(inner);
+  return left && { ...right, left };
+}
+
+function bindJoin(written: Join, context: Context): FromItem {
+  const join = withFunctionFirst(written) ?? written;
   const left = bindFrom(join.left, context);
+  if (join.right.kind === 'function') return joinFunction(join, join.right, left, context);
   // As in DuckDB, a subquery may use the tables to its left whether or not it says LATERAL.
   const right = bindFrom(join.right, { ...context, outer: left.scope });
   return joinSources(join, left, right, context);
@@ -81,7 +131,7 @@ function bindJoin(join: Join, context: Context): FromItem {
 export function bindFrom(from: From, context: Context): FromItem {
   const { budget } = context.binding;
   const source = budget.nested(from.at, () =>
-    from.kind === 'join' ? bindJoin(from, context) : bindTable(from, context),
+    from.kind === 'join' ? bindJoin(from, context) : aliased(from, relationOf(from, context), context),
   );
   budget.spend(STEP_COST + source.scope.columns.length / 10);
   return source;

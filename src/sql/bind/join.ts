@@ -42,8 +42,13 @@ function usingCondition(pairs: readonly Pair[], { asof, at }: Join, { binding }:
   return terms.length > 0 ? allOf(terms) : undefined;
 }
 
-export function joinSources(join: Join, left: FromItem, right: FromItem, context: Context): FromItem {
-  const { type, asof, at } = join;
+/** The names that a join gives, and the condition on which its rows match. */
+export function matched(
+  join: Join,
+  left: FromItem,
+  right: FromItem,
+  context: Context,
+): { scope: Scope; condition: Expr | undefined } {
   const pairs = pairsOf(join, left.scope, right.scope);
   const columns = [
     ...left.scope.columns.map((column) => {
@@ -55,8 +60,11 @@ export function joinSources(join: Join, left: FromItem, right: FromItem, context
   const both = new Scope([...left.scope.tables, ...right.scope.tables], columns, context.outer);
   const condition = join.on ? bindExpression(join.on, { context, scope: both }) : usingCondition(pairs, join, context);
   context.binding.budget.placeCondition(condition);
-  return {
-    plan: { kind: 'join', at, type, asof, left: left.plan, right: right.plan, condition },
-    scope: type === 'semi' || type === 'anti' ? left.scope : both,
-  };
+  return { scope: join.type === 'semi' || join.type === 'anti' ? left.scope : both, condition };
+}
+
+export function joinSources(join: Join, left: FromItem, right: FromItem, context: Context): FromItem {
+  const { type, asof, at } = join;
+  const { scope, condition } = matched(join, left, right, context);
+  return { plan: { kind: 'join', at, type, asof, left: left.plan, right: right.plan, condition }, scope };
 }

@@ -1,13 +1,20 @@
-import { fold } from '../../common/names.js';
+import { fold, sameName } from '../../common/names.js';
 import { Refusal } from '../../common/refusal.js';
 import { constantOf } from '../parameters.js';
-import { apply, partsOf, type Expr } from '../plan/expr.js';
-import { unsupported } from '../refusals.js';
+import { apply, partsOf, text, type ColumnId, type Expr } from '../plan/expr.js';
+import { tooDeep, unsupported } from '../refusals.js';
 import type { Expression } from '../syntax.js';
 import { splitQualifiedName } from '../text/qualified-name.js';
 import type { SelectCalls } from './select-calls.js';
 import type { Binding, BindOptions, Context } from './context.js';
 import type { Scope } from './scope.js';
+
+export interface LambdaParameter {
+  readonly name: string;
+  readonly expr: Expr;
+  /** The columns that its list is made of. To name the parameter is to read them. */
+  readonly columns: readonly ColumnId[];
+}
 
 /** The clause in which an expression stands. */
 export interface Site {
@@ -18,6 +25,10 @@ export interface Site {
   /** The select list's aliases. A column of the same name wins, unless `hides` says that it is out of reach. */
   readonly alias?: ((name: string) => Expr | undefined) | undefined;
   readonly hides?: ((column: Expr) => boolean) | undefined;
+  /** The parameters of each lambda around the expression, outermost first. */
+  readonly lambdas?: readonly (readonly LambdaParameter[])[] | undefined;
+  /** In a PIVOT, the rows that this column's aggregates take. */
+  readonly cell?: Expr | undefined;
 }
 
 const BARE_FUNCTIONS = new Map([
@@ -25,24 +36,46 @@ const BARE_FUNCTIONS = new Map([
   ['current_timestamp', 'now'],
 ]);
 
-/** Records that the text at `at` reads `expr`, and returns it placed there. */
-export function used(binding: Binding, expr: Expr, at: number): Expr {
-  const columns = partsOf(expr).flatMap((part) =>
+export function columnsIn(expr: Expr): ColumnId[] {
+  return partsOf(expr).flatMap((part) =>
     part.kind === 'column' ? [part.id] : part.kind === 'subquery' ? part.columns : [],
   );
+}
+
+/** Records that the text at `at` reads `expr`, and returns it placed there. */
+export function used(binding: Binding, expr: Expr, at: number, columns: readonly ColumnId[] = columnsIn(expr)): Expr {
   binding.budget.spend(columns.length / 10);
   binding.uses.push({ at, columns });
   return expr.kind === 'literal' ? expr : { ...expr, at };
 }
 
-export function bindName(parts: readonly string[], at: number, site: Site): Expr {
-  const { scope, context } = site;
+function columnNamed(parts: readonly string[], at: number, site: Site): Expr | undefined {
+  const { scope } = site;
   const bare = parts.length === 1 ? parts[0] : undefined;
   const alias = (): Expr | undefined => (bare === undefined ? undefined : site.alias?.(bare));
   const reachable = scope.candidates(parts).some(({ expr }) => !site.hides?.(expr));
-  const expr = (reachable ? undefined : alias()) ?? scope.find(parts, at)?.expr;
-  if (expr) return used(context.binding, expr, at);
-  const bareFunction = BARE_FUNCTIONS.get(fold(bare ?? ''));
+  return (reachable ? undefined : alias()) ?? scope.find(parts, at)?.expr;
+}
+
+function withFields(value: Expr, fields: readonly string[], at: number): Expr {
+  return fields.reduce((inner, field) => ({ ...apply('.', inner, text(field)), at }), value);
+}
+
+/** A name is a lambda's parameter or a column, and then any fields of that. */
+export function bindName(parts: readonly string[], at: number, site: Site): Expr {
+  const { scope, context } = site;
+  if (parts.length > context.binding.limits.nesting) throw tooDeep(context.binding.limits.nesting, at);
+  const parameter = site.lambdas?.flat().findLast(({ name }) => sameName(name, parts[0] ?? ''));
+  if (parameter) return withFields(used(context.binding, parameter.expr, at, parameter.columns), parts.slice(1), at);
+  for (let length = parts.length; length > 0; length--) {
+    const expr = columnNamed(parts.slice(0, length), at, site);
+    if (expr) return withFields(used(context.binding, expr, at), parts.slice(length), at);
+    // After a table's name comes one of its columns, and a mistake there should be called that.
+    if (length > 1 && scope.tablesNamed(parts.slice(0, length - 1)).some(({ value }) => !value)) {
+      throw scope.notFound(parts.slice(0, length), at);
+    }
+  }
+  const bareFunction = parts.length === 1 ? BARE_FUNCTIONS.get(fold(parts[0] ?? '')) : undefined;
   if (bareFunction === undefined) throw scope.notFound(parts, at);
   return { ...apply(bareFunction), at };
 }

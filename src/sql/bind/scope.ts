@@ -14,6 +14,8 @@ export interface ScopeTable {
   /** Its alias, or the parts of its name. Any tail of them qualifies a column. */
   readonly name: readonly string[];
   readonly columns: readonly ScopeColumn[];
+  /** For a series or an UNNEST, the column that the table's own name stands for, as in PostgreSQL. */
+  readonly value?: ScopeColumn | undefined;
 }
 
 export function endsWith(name: readonly string[], tail: readonly string[]): boolean {
@@ -72,7 +74,12 @@ export class Scope {
   }
 
   find(parts: readonly string[], at: number): ScopeColumn | undefined {
-    return this.findOwn(parts, at) ?? this.outer?.find(parts, at);
+    return this.findOwn(parts, at) ?? this.valueNamed(parts) ?? this.outer?.find(parts, at);
+  }
+
+  private valueNamed(parts: readonly string[]): ScopeColumn | undefined {
+    const [table, ...others] = this.tablesNamed(parts);
+    return others.length === 0 ? table?.value : undefined;
   }
 
   /** The scope holds only what the caller may see, so a hidden column answers as one that does not exist. */

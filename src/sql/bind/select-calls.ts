@@ -23,6 +23,8 @@ export interface PendingWindow extends PendingCall {
   readonly ignoreNulls: boolean;
 }
 
+export const UNNEST_IN_FROM = 'Write it in FROM, as in FROM orders, UNNEST(tags) AS t(tag).';
+
 type ToColumn = (expr: Expr) => ColumnRef;
 
 export function operandsOf({ values, filter, order }: PendingCall): Expr[] {
@@ -50,10 +52,12 @@ export function settleWindow(id: ColumnId, call: PendingWindow, toColumn: ToColu
   return { ...settleCall(id, call, toColumn), ...over, frame, ignoreNulls };
 }
 
-/** The aggregate and window calls of one SELECT. In the block's expressions, each call stands as its column. */
+/** The aggregate, window and UNNEST calls of one SELECT. In the block's expressions, each call stands as its column. */
 export class SelectCalls {
   readonly aggregates = new Map<ColumnId, PendingCall>();
   readonly windows = new Map<ColumnId, PendingWindow>();
+  /** The list of each UNNEST, by the column that holds its items. */
+  readonly unnests = new Map<ColumnId, Expr>();
   private readonly byShape = new Map<string, ColumnId>();
 
   constructor(private readonly binding: Binding) {}
@@ -74,13 +78,27 @@ export class SelectCalls {
     return column(id, call.at);
   }
 
+  addUnnest(list: Expr, at: number): ColumnRef {
+    const shape = `unnest ${this.binding.shapes.of(list)}`;
+    const id = this.byShape.get(shape) ?? this.binding.ids.next();
+    this.byShape.set(shape, id);
+    this.unnests.set(id, list);
+    return column(id, at);
+  }
+
   holdsCall(expr: Expr): boolean {
-    return referencesOf(expr).some(({ id }) => this.aggregates.has(id) || this.windows.has(id));
+    return referencesOf(expr).some(({ id }) => this.aggregates.has(id) || this.windows.has(id) || this.unnests.has(id));
+  }
+
+  withoutUnnests(expr: Expr, place: string): Expr {
+    const found = referencesOf(expr).find(({ id }) => this.unnests.has(id));
+    if (!found) return expr;
+    throw malformed(`UNNEST cannot stand in ${place}.`, UNNEST_IN_FROM, found.at);
   }
 
   withoutWindows(expr: Expr, place: string): Expr {
     const found = referencesOf(expr).find(({ id }) => this.windows.has(id));
-    if (!found) return expr;
+    if (!found) return this.withoutUnnests(expr, place);
     const hint = 'Compute it in a subquery, or filter on it with QUALIFY.';
     throw malformed(`A window function cannot stand in ${place}.`, hint, found.at);
   }

@@ -54,7 +54,7 @@ export function bindClauses(select: Select, scope: Scope, context: Context): Sel
   const targets = typeof select.distinct === 'boolean' ? [] : select.distinct;
   const rest = {
     having: select.having && block.withoutWindows(bindExpression(select.having, above), 'HAVING'),
-    qualify: select.qualify && bindExpression(select.qualify, above),
+    qualify: select.qualify && block.withoutUnnests(bindExpression(select.qualify, above), 'QUALIFY'),
     distinctOn: targets.map((key) => ordinal(key, outputs, context) ?? bindSortKey(key)),
     order: bindOrder(select, outputs, context, bindSortKey),
   };

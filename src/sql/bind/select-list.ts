@@ -16,7 +16,7 @@ function starColumns({ table, at }: Star, scope: Scope): readonly ScopeColumn[] 
   throw new Refusal('COLUMN_NOT_FOUND', message, 'Give each table in FROM its own alias, and use that.', at);
 }
 
-function expandStar(star: Star, site: Site): Output[] {
+export function expandStar(star: Star, site: Site): Output[] {
   const { at } = star;
   const columns = starColumns(star, site.scope);
   const matches = (column: ScopeColumn, parts: readonly string[]): boolean =>
@@ -47,6 +47,19 @@ function labelOf(item: Item, { scope, context }: Site): string {
   return scope.candidates(name.parts)[0]?.name ?? name.parts.at(-1) ?? '';
 }
 
+/** An item that begins with `a:b` is a path if `a` is a column, and otherwise `b` under the alias `a`. */
+function readingOf(item: Item, { scope, alias }: Site): Item {
+  const other = item.prefixAlias;
+  if (!other) return item;
+  const { at } = item.expression;
+  const isKnown = (parts: readonly string[]): boolean =>
+    scope.find(parts, at) !== undefined || (parts.length === 1 && alias?.(parts[0] ?? '') !== undefined);
+  if (!isKnown([other.alias])) return { kind: 'item', alias: other.alias, expression: other.expression };
+  if (!isKnown(other.column)) return item;
+  const hint = 'For a path, give it an alias with AS. For an alias, put a space after the colon.';
+  throw malformed(`"${other.alias}:${other.column.join('.')}" could be a path, or an alias and a column.`, hint, at);
+}
+
 /** A select list, with its wildcards expanded. An item may use the aliases before it. */
 export class SelectList {
   readonly outputs: Output[] = [];
@@ -54,7 +67,8 @@ export class SelectList {
 
   constructor(items: readonly (Item | Star)[], at: number, site: Site) {
     const inList = { ...site, alias: this.named };
-    for (const item of items) {
+    for (const written of items) {
+      const item = written.kind === 'star' ? written : readingOf(written, inList);
       const added =
         item.kind === 'star'
           ? expandStar(item, inList)

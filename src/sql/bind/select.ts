@@ -40,6 +40,7 @@ class SelectBuilder {
     this.keep(having);
     this.window();
     this.keep(qualify);
+    this.unnest();
     if (this.select.distinct === true) this.distinct();
     return this.output();
   }
@@ -83,6 +84,15 @@ class SelectBuilder {
     const toColumn = (expr: Expr): ColumnRef => stage.columnFor(this.current(expr));
     const calls = [...this.clauses.block.windows].map(([id, call]) => settleWindow(id, call, toColumn));
     if (calls.length > 0) this.plan = { kind: 'window', input: stage.over(this.plan), calls };
+  }
+
+  private unnest(): void {
+    const stage = this.stage();
+    const items = [...this.clauses.block.unnests].map(([id, list]) => ({
+      id,
+      list: stage.columnFor(this.current(list)),
+    }));
+    if (items.length > 0) this.plan = { kind: 'unnest', at: items[0]?.list.at, input: stage.over(this.plan), items };
   }
 
   private distinct(): void {

@@ -1,4 +1,5 @@
 import { isLosslessNumber } from 'lossless-json';
+import { quoteName } from '../dialects/duckdb/expression.js';
 import { unsupported } from '../refusals.js';
 import type { Literal } from '../syntax.js';
 import { isCastable, TIMESTAMP_TZ } from '../types/type-names.js';
@@ -58,14 +59,24 @@ function typeName(type: Node): string {
   const info = type.part('type_info');
   info.text('type');
   if (id === 'DECIMAL') return info.done(`DECIMAL(${info.text('width')},${info.text('scale')})`);
-  if (id === 'LIST') return info.done(`${typeName(info.node('child_type'))}[]`);
   if (id !== 'UNBOUND') return `${id} with options`;
   const name = info.text('name').toUpperCase();
   const [width = '38', scale = '0'] = info.parts('user_type_modifiers').map((part) => convertConstant(part).text);
   return name === 'NUMBER' ? `DECIMAL(${width},${scale})` : (SNOWFLAKE_TYPES.get(name) ?? name);
 }
 
+function convertField(field: Node): string {
+  return `${quoteName(field.text('first'))} ${convertType(field.node('second'))}`;
+}
+
 export function convertType(type: Node): string {
+  const id = type.text('id');
+  if (id === 'LIST' || id === 'STRUCT') {
+    const info = type.part('type_info');
+    info.text('type');
+    if (id === 'LIST') return info.done(`${convertType(info.node('child_type'))}[]`);
+    return info.done(`STRUCT(${info.parts('child_types').map(convertField).join(', ')})`);
+  }
   const name = typeName(type);
   if (!isCastable(name)) throw unsupported(`The type ${name}`, type.at, 'Cast to a number, text, date or time type.');
   return name;

@@ -32,7 +32,8 @@ const OPERATORS: Readonly<Record<string, Operator>> = {
 /** Operators that are plain function calls to us. */
 const OPERATOR_CALLS = new Map([
   ['GROUPING_FUNCTION', 'grouping'],
-  ['ARRAY_EXTRACT', 'array_extract'],
+  ['ARRAY_EXTRACT', '[]'],
+  ['STRUCT_EXTRACT', '.'],
   ['ARRAY_SLICE', 'array_slice'],
   ['ARRAY_CONSTRUCTOR', 'list_value'],
 ]);
@@ -40,8 +41,10 @@ const OPERATOR_CALLS = new Map([
 const REFUSED_CLASSES = new Map([
   ['STAR', '* or COLUMNS(…) inside an expression'],
   ['POSITIONAL_REFERENCE', 'A column named by its position'],
-  ['LAMBDA', 'A lambda or the -> operator'],
 ]);
+
+/** The functions whose arguments may have names. */
+const TAKES_NAMES = new Set(['struct_pack', 'flatten']);
 
 function convertAll(node: Node, key: string): Expression[] {
   return node.nodes(key).map(convertExpression);
@@ -69,10 +72,12 @@ function functionName(node: Node): string {
 }
 
 /** `p.IDENTIFIER(x)` becomes `IDENTIFIER(p, x)`, which is how the parser itself reads `IDENTIFIER(p).IDENTIFIER(x)`. */
-function nameAndArguments(node: Node): Pick<Call, 'name' | 'args'> {
+function nameAndArguments(node: Node): Pick<Call, 'name' | 'args' | 'names'> {
   const parts = [node.text('catalog'), node.text('schema')].filter(Boolean);
   if (node.text('function_name').toLowerCase() !== 'identifier' || parts.length === 0) {
-    return { name: functionName(node), args: convertAll(node, 'children') };
+    const [name, children] = [functionName(node), node.nodes('children')];
+    const names = TAKES_NAMES.has(name) ? children.map((child) => child.text('alias')) : undefined;
+    return { name, names, args: children.map(convertExpression) };
   }
   return { name: 'identifier', args: [{ kind: 'name', at: node.at, parts }, ...convertAll(node, 'children')] };
 }
@@ -129,7 +134,11 @@ function convertCast(node: Node): Expression {
   if (type === 'BOOLEAN' && operand.kind === 'literal' && (operand.text === 't' || operand.text === 'f')) {
     return { kind: 'literal', at: operand.at, type, text: String(operand.text === 't') };
   }
-  return { kind: 'cast', at: node.at, operand, type, lenient };
+  // `NUMERIC '1.5'` has no place but that of its string.
+  const places = operand.kind === 'literal' ? [node.at, operand.at] : [node.at];
+  const isBareDecimal =
+    type.startsWith('DECIMAL(18,3)') && places.some((at) => node.conversion.bareDecimalCasts.has(at));
+  return { kind: 'cast', at: node.at, operand, type, lenient, isBareDecimal };
 }
 
 function convertOperator(node: Node, args: readonly Expression[]): Expression {
@@ -156,6 +165,24 @@ function convertCase(node: Node): Expression {
   return convertOperator(node, [...checks, ...operands(node, 'else_expr')]);
 }
 
+/** The parser writes a list for an end of a slice that is left open. With a step, it is not known which end that is. */
+function operatorOperands(node: Node): Expression[] {
+  const children = node.nodes('children');
+  const isSlice = node.text('type') === 'ARRAY_SLICE' && children.length === 3;
+  return children.map((child, index): Expression => {
+    const isOpen =
+      isSlice && child.text('class') === 'CONSTANT' && child.part('value').part('type').text('id') === 'LIST';
+    return isOpen
+      ? { kind: 'literal', at: node.at, type: 'INTEGER', text: index === 1 ? '1' : '-1' }
+      : convertExpression(child);
+  });
+}
+
+/** Only its place in a call tells a lambda from the operator that goes into JSON. */
+function convertArrow(node: Node): Call {
+  return { kind: 'call', at: node.at, name: '->', args: operands(node, 'lhs', 'expr'), distinct: false, order: [] };
+}
+
 /** The expressions that are supported, by the parser's name for their class. */
 const CLASSES = new Map<string, (node: Node) => Expression>([
   ['CONSTANT', (node) => ({ ...convertConstant(node.part('value')), at: node.at })],
@@ -168,7 +195,8 @@ const CLASSES = new Map<string, (node: Node) => Expression>([
   ['COMPARISON', (node) => convertOperator(node, operands(node, 'left', 'right'))],
   ['BETWEEN', (node) => convertOperator(node, operands(node, 'input', 'lower', 'upper'))],
   ['CONJUNCTION', (node) => convertOperator(node, convertAll(node, 'children'))],
-  ['OPERATOR', (node) => convertOperator(node, convertAll(node, 'children'))],
+  ['OPERATOR', (node) => convertOperator(node, operatorOperands(node))],
+  ['LAMBDA', convertArrow],
   ['CASE', convertCase],
 ]);
 

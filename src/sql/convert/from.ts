@@ -1,8 +1,9 @@
 import { unsupported } from '../refusals.js';
-import type { Aliased, Expression, From, Join, JoinType, NamedTable, Sample } from '../syntax.js';
+import type { Aliased, From, Join, JoinType, NamedTable, Sample } from '../syntax.js';
 import { convertConstant } from './constant.js';
 import { convertExpression } from './expression.js';
 import type { Node } from './node.js';
+import { convertPivot, convertUnpivot } from './pivot.js';
 
 const JOIN_TYPES: Readonly<Record<string, JoinType>> = {
   INNER: 'inner',
@@ -12,6 +13,8 @@ const JOIN_TYPES: Readonly<Record<string, JoinType>> = {
   SEMI: 'semi',
   ANTI: 'anti',
 };
+
+const TABLE_FUNCTIONS = new Set(['generate_series', 'range', 'unnest', 'flatten']);
 
 const JOIN_FORMS = {
   REGULAR: 'on',
@@ -47,14 +50,6 @@ function convertJoin(node: Node): Join {
   };
 }
 
-function identifierArgument(node: Node): Expression {
-  node.choice('with_ordinality', { WITHOUT_ORDINALITY: true });
-  const call = convertExpression(node.node('function'));
-  if (call.kind === 'call' && call.name === 'identifier' && call.args[0] && call.args.length === 1) return call.args[0];
-  const what = call.kind === 'call' ? `The table function ${call.name}` : 'This table function';
-  throw unsupported(what, node.at, 'Read from a view that is shared with you, a subquery or VALUES.');
-}
-
 function convertAliased(node: Node): Aliased {
   return {
     at: node.at,
@@ -74,6 +69,24 @@ function convertBaseTable(node: Node): From {
   return convertNamed(node, ['catalog_name', 'schema_name', 'table_name'].map((key) => node.text(key)).filter(Boolean));
 }
 
+function convertTableFunction(node: Node): From {
+  const withOrdinality = node.choice('with_ordinality', { WITHOUT_ORDINALITY: false, WITH_ORDINALITY: true });
+  const call = convertExpression(node.node('function'));
+  const hint = 'Read from a view that is shared with you, a subquery or VALUES.';
+  if (call.kind !== 'call') throw unsupported('This table function', node.at, hint);
+  if (TABLE_FUNCTIONS.has(call.name))
+    return { ...convertAliased(node), kind: 'function', at: call.at, call, withOrdinality };
+  const [name, ...others] = call.args;
+  if (call.name === 'identifier' && name && others.length === 0 && !withOrdinality) return convertNamed(node, name);
+  throw unsupported(`The table function ${call.name}`, node.at, hint);
+}
+
+function convertReshaped(node: Node): From {
+  const source = convertFrom(node.node('source'));
+  const own = node.list('unpivot_names').length > 0 ? convertUnpivot(node) : convertPivot(node);
+  return { ...convertAliased(node), ...own, at: node.at || source.at, source };
+}
+
 function convertDerived(node: Node): From {
   return { ...convertAliased(node), kind: 'derived', query: node.conversion.query(node.part('subquery').node('node')) };
 }
@@ -87,7 +100,8 @@ function convertValues(node: Node): From {
 const TABLE_TYPES = new Map<string, (node: Node) => From>([
   ['JOIN', convertJoin],
   ['BASE_TABLE', convertBaseTable],
-  ['TABLE_FUNCTION', (node) => convertNamed(node, identifierArgument(node))],
+  ['TABLE_FUNCTION', convertTableFunction],
+  ['PIVOT', convertReshaped],
   ['SUBQUERY', convertDerived],
   ['EXPRESSION_LIST', convertValues],
 ]);

@@ -2,14 +2,16 @@ import { unsupported } from '../refusals.js';
 import type { Item, Star } from '../syntax.js';
 import { convertExpression } from './expression.js';
 import type { Node } from './node.js';
+import { prefixAliasOf } from './prefix-alias.js';
 
 function qualifiedColumn(node: Node): string[] {
   return node.done(['catalog', 'schema', 'table', 'column'].map((key) => node.text(key)).filter(Boolean));
 }
 
-function convertStar(node: Node): Star {
+/** With `inColumns`, it may be written as `COLUMNS(*)`. */
+export function convertStar(node: Node, { inColumns = false } = {}): Star {
   node.text('type');
-  if (node.flag('columns') || node.value('expr') !== null) {
+  if ((node.flag('columns') && !inColumns) || node.value('expr') !== null) {
     throw unsupported('COLUMNS(…)', node.at, 'Name the columns, or write * EXCLUDE (…).');
   }
   return node.done({
@@ -33,7 +35,9 @@ function convertStar(node: Node): Star {
 export function convertItem(node: Node): Item | Star {
   if (node.text('class') === 'STAR') return convertStar(node);
   const alias = node.text('alias') || undefined;
-  const item: Item = { kind: 'item', alias, expression: convertExpression(node) };
+  const expression = convertExpression(node);
+  const prefixAlias = alias === undefined ? prefixAliasOf(expression, node.conversion.aliasLikePaths) : undefined;
+  const item: Item = { kind: 'item', alias, expression, prefixAlias };
   if (alias === undefined && item.expression.kind !== 'name' && node.conversion.inExpression === 0) {
     node.conversion.unlabelled.set(item, node.raw);
   }

@@ -7,6 +7,10 @@ export interface Conversion {
   readonly nesting: number;
   /** Turns the parser's byte offset into an index of the text. */
   offsetOf(bytes: number): number;
+  /** The places of the paths that could also be an alias and a column. */
+  readonly aliasLikePaths: ReadonlySet<number>;
+  /** The places of the casts to a NUMERIC or DECIMAL that states no digits. */
+  readonly bareDecimalCasts: ReadonlySet<number>;
   /** Converts a nested query. Passed along because queries and expressions hold each other. */
   query(node: Node): Query;
   readonly tables: NamedTable[];

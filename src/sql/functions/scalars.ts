@@ -20,6 +20,8 @@ export interface ScalarFunction {
   readonly operator: boolean;
   /** The part of a date that it takes, if that is what it does. */
   readonly datePart?: string;
+  /** Its second argument is a path into JSON. */
+  readonly takesPath?: boolean;
 }
 
 type Traits = Partial<Omit<ScalarFunction, 'name' | 'arity'>>;
@@ -105,16 +107,28 @@ const DATES = [
 ];
 
 const LISTS = [
-  ...functions([1, 1], {}, 'list_distinct'),
+  ...functions([1, 1], {}, 'list_distinct list_unique flatten'),
+  ...functions([1, 2], {}, 'list_reverse_sort'),
+  ...functions([2, 2], { absorbsNull: true }, 'list_has_any list_has_all list_intersect'),
   ...functions([1, 3], {}, 'list_sort'),
   ...functions([2, 2], {}, 'array_extract list_extract'),
-  ...functions([0, Infinity], { absorbsNull: true }, 'list_value'),
+  ...functions([0, Infinity], { absorbsNull: true }, 'list_value list_concat'),
   ...functions([2, 2], { absorbsNull: true }, 'list_contains list_position'),
   ...functions([3, 4], { absorbsNull: true }, 'array_slice list_slice'),
 ];
 
+/** None of these walks a document by recursion, which one that is nested deeply enough would turn into a crash. */
+const JSON_FUNCTIONS = [
+  ...functions([1, 1], {}, 'json_valid'),
+  ...functions([1, 2], { takesPath: true }, 'json_keys json_type json_array_length'),
+  ...functions([2, 2], { takesPath: true }, 'json_extract json_extract_string json_exists'),
+];
+
 export const SCALARS: ReadonlyMap<string, ScalarFunction> = new Map(
-  [...OPERATORS, ...ANY_TYPE, ...NUMBERS, ...TEXT, ...DATES, ...LISTS].map((entry) => [entry.name, entry]),
+  [...OPERATORS, ...ANY_TYPE, ...NUMBERS, ...TEXT, ...DATES, ...LISTS, ...JSON_FUNCTIONS].map((entry) => [
+    entry.name,
+    entry,
+  ]),
 );
 
 export const SCALAR_SYNONYMS: ReadonlyMap<string, string> = new Map(
@@ -129,5 +143,19 @@ export const SCALAR_SYNONYMS: ReadonlyMap<string, string> = new Map(
     regexp_like: 'regexp_full_match',
     startswith: 'starts_with',
     endswith: 'ends_with',
+    '->': 'json_extract',
+    '->>': 'json_extract_string',
+    array_construct: 'list_value',
+    array_contains: 'list_contains',
+    list_has: 'list_contains',
+    array_position: 'list_position',
+    array_distinct: 'list_distinct',
+    array_sort: 'list_sort',
+    array_concat: 'list_concat',
+    array_cat: 'list_concat',
+    list_cat: 'list_concat',
+    array_append: 'list_append',
+    array_prepend: 'list_prepend',
+    list_aggr: 'list_aggregate',
   }),
 );

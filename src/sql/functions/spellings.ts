@@ -5,35 +5,10 @@ import { Refusal } from '../../common/refusal.js';
 import { allOf, apply, cast, integer, NULL, onlyIf, text, type Expr } from '../plan/expr.js';
 import { unsupported } from '../refusals.js';
 import { isCastable } from '../types/type-names.js';
+import { constant, fixed, nth, type Arguments, type Spelling } from './arguments.js';
 import { strftimeFormat } from './date-format.js';
-
-export interface Arguments {
-  readonly all: readonly Expr[];
-  readonly at: number;
-  /** The account that runs the query. */
-  readonly account: string;
-}
-
-interface Spelling {
-  readonly least: number;
-  readonly most: number;
-  readonly expand: (call: Arguments) => Expr;
-}
-
-function fixed(expand: (...args: Expr[]) => Expr): Spelling {
-  return { least: expand.length, most: expand.length, expand: ({ all }) => expand(...all) };
-}
-
-function nth({ all }: Arguments, index: number): Expr {
-  return assertDefined(all[index], 'an argument');
-}
-
-function constant(call: Arguments, index: number, type: 'VARCHAR' | 'INTEGER'): string | undefined {
-  const argument = call.all[index];
-  if (!argument) return undefined;
-  if (argument.kind === 'literal' && argument.type === type) return argument.text;
-  throw unsupported(`Anything but a constant ${type === 'VARCHAR' ? 'string' : 'whole number'} here`, call.at);
-}
+import { JSON_SPELLINGS } from './json.js';
+import { LIST_SPELLINGS } from './lists.js';
 
 /** TO_DATE and its kin: a cast, or with a format a parse. */
 function toTemporal(type: string, lenient: boolean): Spelling {
@@ -125,6 +100,8 @@ const divideOrZero = (a: Expr, b: Expr, isZero: Expr): Expr =>
 
 const SPELLINGS: ReadonlyMap<string, Spelling> = new Map(
   Object.entries<Spelling>({
+    ...JSON_SPELLINGS,
+    ...LIST_SPELLINGS,
     current_account: { least: 0, most: 0, expand: ({ account }) => text(account) },
     iff: fixed((condition, yes, no) => apply('case', condition, yes, no)),
     nvl: fixed((value, otherwise) => apply('coalesce', value, otherwise)),

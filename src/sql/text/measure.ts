@@ -1,7 +1,8 @@
 import type { QueryLimits } from '../../common/limits.js';
 import { Refusal } from '../../common/refusal.js';
-import { malformed, tooDeep, tooLarge, unsupported } from '../refusals.js';
+import { malformed, tooDeep, tooLarge } from '../refusals.js';
 import { keywordOf, tokenize, type Token } from './lexer.js';
+import { isPivot } from './pivots.js';
 
 /** A stretch between brackets, or between CASE and END. */
 interface Frame {
@@ -12,6 +13,8 @@ interface Frame {
   operand?: number;
   /** The parser copies a named window to each OVER. */
   inWindowClause: boolean;
+  /** After PIVOT, how many terms of ON there may be. For each with no IN list, the parser copies the source and the CTEs. */
+  pivoted?: number;
 }
 
 function frame(opener: string): Frame {
@@ -23,19 +26,25 @@ function checkTreeSize(tokens: readonly Token[], limits: QueryLimits): void {
   const overs = tokens.filter((token) => keywordOf(token) === 'over').length;
   const outer: Frame[] = [];
   let current = frame('');
+  let pivotTerms = 0;
   const close = (): void => {
     const inner = current;
     current = outer.pop() ?? inner;
     if (current === inner) return;
     const groupingSets =
       inner.opener === 'cube' ? 2 ** inner.commas : inner.opener === 'rollup' ? inner.commas ** 2 : 0;
-    current.weight += (inner.weight + groupingSets) * (current.inWindowClause ? overs + 1 : 1);
+    current.weight +=
+      (inner.weight * (1 + (inner.pivoted ?? 0)) + groupingSets) * (current.inWindowClause ? overs + 1 : 1);
   };
   for (const [index, token] of tokens.entries()) {
     const word = keywordOf(token);
     const before = keywordOf(tokens[index - 1]);
     // After a dot or AS, a keyword is only a name.
     const isKeyword = before !== '.' && before !== 'as';
+    if (current.pivoted !== undefined && (word === 'on' || (word === ',' && current.pivoted > 0))) {
+      current.pivoted++;
+      pivotTerms++;
+    }
     if (word === '(' || word === '[' || word === '{' || (word === 'case' && isKeyword)) {
       outer.push(current);
       current = frame(word === 'case' ? 'case' : before === 'case' ? '' : before);
@@ -45,18 +54,23 @@ function checkTreeSize(tokens: readonly Token[], limits: QueryLimits): void {
     else if (word === ',') current.commas++;
     else if (word === 'when' && isKeyword) current.weight += current.operand ??= current.weight;
     else if (word === 'window' && isKeyword) current.inWindowClause = true;
-    else if (['pivot', 'pivot_wider', 'unpivot', 'pivot_longer'].includes(word) && isKeyword) {
-      throw unsupported(word.toUpperCase(), token.start, 'Write one aggregate for each column, with FILTER (WHERE …).');
-    } else current.weight++;
+    else if (isPivot(tokens, index)) current.pivoted ??= 0;
+    else current.weight++;
     if (current.weight > limits.expandedNodes) throw tooLarge(limits);
   }
+  if (current.weight * pivotTerms > 10 * limits.expandedNodes) throw tooLarge(limits);
+}
+
+export interface Measured {
+  readonly text: string;
+  readonly tokens: readonly Token[];
 }
 
 /**
  * Refuses text that would cost the parser too much, and returns it with comments and odd spaces blanked. Every token
  * keeps its offset, which DuckDB's own handling of odd spaces would shift.
  */
-export function measured(sql: string, limits: QueryLimits): string {
+export function measured(sql: string, limits: QueryLimits): Measured {
   if (Buffer.byteLength(sql) > limits.sqlBytes) {
     const message = `The SQL is longer than the limit of ${limits.sqlBytes} bytes.`;
     throw new Refusal('LIMIT_EXCEEDED', message, 'Shorten it. Join long lists of values as a local offering.');
@@ -71,5 +85,6 @@ export function measured(sql: string, limits: QueryLimits): string {
     if (tokens.length > 2 * limits.expandedNodes) throw tooLarge(limits);
   }
   checkTreeSize(tokens, limits);
-  return tokens.map((token, index) => ' '.repeat(token.start - (tokens[index - 1]?.end ?? 0)) + token.text).join('');
+  const spaced = tokens.map((token, index) => ' '.repeat(token.start - (tokens[index - 1]?.end ?? 0)) + token.text);
+  return { text: spaced.join(''), tokens };
 }

@@ -1,4 +1,5 @@
-import { decimalShape, TIMESTAMP_TZ } from './type-names.js';
+import { sameName } from '../../common/names.js';
+import { decimalShape, itemType, structFields, TIMESTAMP_TZ } from './type-names.js';
 
 /** The type of a bare NULL, as the engine names it. */
 export const NULL_TYPE = '"NULL"';
@@ -35,6 +36,23 @@ export function isNumeric(type: string): boolean {
 
 export function isInstant(type: string): boolean {
   return type === 'DATE' || (type.startsWith('TIMESTAMP') && !type.endsWith(']'));
+}
+
+/** Whether a value of one type is a value of the same kind as the other's: numbers, instants, or lists and structs of such. */
+export function isAlike(given: string, wanted: string): boolean {
+  if (given === wanted || given === NULL_TYPE) return true;
+  const [item, wantedItem] = [itemType(given), itemType(wanted)];
+  if (item !== undefined && wantedItem !== undefined) return isAlike(item, wantedItem);
+  const [fields, wantedFields] = [structFields(given), structFields(wanted)];
+  if (!fields || !wantedFields)
+    return (isNumeric(given) && isNumeric(wanted)) || (isInstant(given) && isInstant(wanted));
+  // The engine matches fields by name.
+  return (
+    fields.length === wantedFields.length &&
+    wantedFields.every(({ name, type }) =>
+      fields.some((field) => sameName(field.name, name) && isAlike(field.type, type)),
+    )
+  );
 }
 
 /** Whether every value of one type has a value in the other, so that the cast cannot fail. */

@@ -2,6 +2,7 @@ import { assertDefined } from '../../common/errors.js';
 import type { QueryLimits } from '../../common/limits.js';
 import { Refusal } from '../../common/refusal.js';
 import type { Row } from '../../common/table.js';
+import { INDEX, isParameter, LAMBDA, listsOfParameters } from '../functions/lambdas.js';
 import { apply, argsOf, cast, column, mapArgs, NULL, partsOf, placeOf } from '../plan/expr.js';
 import type { ColumnId, Expr, Ids } from '../plan/expr.js';
 import { extend, UNIT, type AggregateCall, type Plan, type Relation, type SetStep } from '../plan/plan.js';
@@ -9,6 +10,7 @@ import { expressionsOf, stepsOf } from '../plan/walk.js';
 import { tooLarge } from '../refusals.js';
 import { NULL_TYPE } from './conversion.js';
 import { nestedOperandRefusal } from './nested-operands.js';
+import { itemType } from './type-names.js';
 import { Types } from './types.js';
 
 /** Gives the first row of a relation that reads no data, or undefined if the engine rejects it. */
@@ -24,6 +26,7 @@ const SPOKEN = new Map([
   ['~~', 'LIKE'],
   ['!~~', 'NOT LIKE'],
   ['~~*', 'ILIKE'],
+  ['[]', 'A subscript'],
 ]);
 
 function mismatch(name: string, types: readonly string[], at: number | undefined): Refusal {
@@ -34,6 +37,12 @@ function mismatch(name: string, types: readonly string[], at: number | undefined
     'Check its constants, and CAST values to the types that it needs.',
     at,
   );
+}
+
+function noField([value, field]: readonly Expr[], types: Types, at: number | undefined): Refusal {
+  const name = field?.kind === 'literal' ? field.text : '';
+  const message = `A value of the type ${value && types.of(value)} has no field "${name}".`;
+  return new Refusal('COLUMN_NOT_FOUND', message, "Name a field of a struct. For JSON in text, write x ->> 'key'.", at);
 }
 
 /** Asks the engine, one step at a time, over a row of typed NULLs. It reads no data, so its refusals tell of none. */
@@ -72,12 +81,17 @@ class Inference {
     return row?.map(String);
   }
 
-  /** A subquery stands as a column of its type. */
+  /** A subquery, or a lambda's parameter, stands as a column of its type. */
   private standIn(expr: Expr): Expr {
     if (++this.probed > 10 * this.limits.expandedNodes) throw tooLarge(this.limits);
-    if (expr.kind !== 'subquery') return mapArgs(expr, (arg) => this.standIn(arg));
+    if (expr.kind !== 'subquery' && !isParameter(expr)) return mapArgs(expr, (arg) => this.standIn(arg));
     const id = this.ids.next();
-    this.types.set(id, expr.test === 'scalar' ? this.types.of(assertDefined(expr.columns[0], 'a column')) : 'BOOLEAN');
+    if (expr.kind !== 'subquery') this.types.set(id, this.types.of(expr));
+    else
+      this.types.set(
+        id,
+        expr.test === 'scalar' ? this.types.of(assertDefined(expr.columns[0], 'a column')) : 'BOOLEAN',
+      );
     return column(id);
   }
 
@@ -111,15 +125,39 @@ class Inference {
       return this.typesOf(standIns, this.inputFor(standIns));
     };
     const refusal = (expr: Expr): Refusal => {
+      if (expr.kind === 'apply' && expr.name === '.') return noField(expr.args, this.types, expr.at);
       const types = argsOf(expr).map((arg) => this.types.of(arg));
       return (
         nestedOperandRefusal(expr, this.types) ??
         mismatch(expr.kind === 'apply' ? expr.name : 'cast', types.slice(0, 8), placeOf(expr))
       );
     };
-    await this.settle([...new Set(parts)], ask, (expr) => expr, refusal);
+    const lists = listsOfParameters(roots);
+    const waiting = new Set<Expr>();
+    const settle = async (): Promise<void> => {
+      await this.settle([...waiting], ask, (expr) => expr, refusal);
+      waiting.clear();
+    };
+    for (const part of new Set(parts)) {
+      const list = lists.get(part);
+      // A parameter's type comes from its list's, so that has to be asked for first.
+      if (list && waiting.has(list)) await settle();
+      const name = part.kind === 'apply' ? part.name : '';
+      if (list) this.types.set(part, name === INDEX ? 'BIGINT' : this.itemsOf(list, 'A lambda', placeOf(list)));
+      else if (name === LAMBDA) this.types.set(part, LAMBDA);
+      else waiting.add(part);
+    }
+    await settle();
     const [nested] = parts.flatMap((part) => nestedOperandRefusal(part, this.types) ?? []);
     if (nested) throw nested;
+  }
+
+  private itemsOf(list: Expr, taker: string, at: number | undefined): string {
+    const type = this.types.of(list);
+    const item = type === NULL_TYPE ? type : itemType(type);
+    if (item !== undefined) return item;
+    const hint = "For a JSON array, write json_extract(x, '$[*]'). For text, write string_split(x, ',').";
+    throw new Refusal('INVALID_ARGUMENT', `${taker} needs a list, and is given ${type}.`, hint, at);
   }
 
   private calls<Call extends AggregateCall>(
@@ -191,12 +229,7 @@ class Inference {
       case 'window':
         return this.calls(step.calls, (calls) => ({ ...step, calls, input: this.inputFor(read) }));
       case 'unnest':
-        return step.items.forEach(({ id, list }) => {
-          const type = this.types.of(list);
-          const item = type === NULL_TYPE ? type : /^(.+)\[\d*\]$/s.exec(type)?.[1];
-          if (item === undefined) throw mismatch('unnest', [type], step.at);
-          this.types.set(id, item);
-        });
+        return step.items.forEach(({ id, list }) => this.types.set(id, this.itemsOf(list, 'UNNEST', step.at)));
       case 'recur':
         return this.copy(this.recursions.get(step.recursion)?.branches[0]?.columns ?? [], step.columns);
       case 'set': {

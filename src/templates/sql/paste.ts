@@ -78,6 +78,8 @@ function forbiddenIn(expression: Expression): string | undefined {
       return expression.args.map(forbiddenIn).find(Boolean);
     case 'call':
       if (expression.over) return 'a window function';
+      // It would copy rows, which the template may be counting.
+      if (expression.name === 'unnest') return 'UNNEST';
       if (isAggregate(expression) || expression.filter || expression.order.length > 0) return 'an aggregate';
       return expression.name === 'identifier' ? 'IDENTIFIER' : expression.args.map(forbiddenIn).find(Boolean);
   }

@@ -4,6 +4,7 @@ import { Refusal } from '../../common/refusal.js';
 import { parse, type Grammar } from '../../sql/parse.js';
 import { keywordOf, type Token } from '../../sql/text/lexer.js';
 import { measured } from '../../sql/text/measure.js';
+import { respelled } from '../../sql/text/respell.js';
 import { syntaxError, type TemplateError } from '../errors.js';
 import { tokenAt, type Span } from './placement.js';
 
@@ -30,7 +31,7 @@ function misplaced(before: Token | undefined, { line }: Span): TemplateError {
 
 /** Where the parser stops in the SQL, if it does. SQL that parses is not converted here, which costs far more. */
 async function syntaxErrorAt(sql: string, grammar: Grammar, limits: QueryLimits): Promise<number | undefined> {
-  if (!(await grammar.serialize(measured(sql, limits))).startsWith('{"error":true')) return undefined;
+  if (!(await grammar.serialize(respelled(measured(sql, limits)).text)).startsWith('{"error":true')) return undefined;
   const error: unknown = await parse(sql, grammar, limits).catch((thrown: unknown) => thrown);
   if (!(error instanceof Refusal)) throw error;
   return error.code === 'SYNTAX_ERROR' ? error.offset : undefined;

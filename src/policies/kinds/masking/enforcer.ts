@@ -1,6 +1,6 @@
 import { Refusal } from '../../../common/refusal.js';
 import { cast, type Expr, type Ids } from '../../../sql/plan/expr.js';
-import { isInstant, isNumeric, NULL_TYPE } from '../../../sql/types/conversion.js';
+import { isAlike, NULL_TYPE } from '../../../sql/types/conversion.js';
 import { evaluate, type Probe } from '../../../sql/types/infer.js';
 import type { Types } from '../../../sql/types/types.js';
 import type { Enforcer } from '../../enforcer.js';
@@ -19,9 +19,9 @@ async function checkFit(mask: Expr, type: string, types: Types, probe: Probe, id
   if (type === 'VARCHAR') return;
   for (const outcome of outcomes(mask)) {
     const given = types.of(outcome);
-    const isAlike = given === type || (isNumeric(given) && isNumeric(type)) || (isInstant(given) && isInstant(type));
-    const isConstant = outcome.kind === 'literal' && (isAlike || given === 'VARCHAR');
-    if (given === NULL_TYPE || (isConstant ? await evaluate(probe, ids, [cast(outcome, type)]) : isAlike)) continue;
+    const fits = isAlike(given, type);
+    const isConstant = outcome.kind === 'literal' && (fits || given === 'VARCHAR');
+    if (given === NULL_TYPE || (isConstant ? await evaluate(probe, ids, [cast(outcome, type)]) : fits)) continue;
     const hint = `Make it give a value of the type ${type}, or NULL.`;
     throw new Refusal('INVALID_ARGUMENT', `It gives a ${given} that does not fit the column’s type, ${type}.`, hint);
   }

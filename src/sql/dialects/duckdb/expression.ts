@@ -1,4 +1,5 @@
 import { assertDefined } from '../../../common/errors.js';
+import { INDEX, ITEM, LAMBDA } from '../../functions/lambdas.js';
 import { SCALARS } from '../../functions/scalars.js';
 import type { Apply, ColumnId, Expr, SubqueryExpr } from '../../plan/expr.js';
 import { MERGES } from '../../plan/lineage.js';
@@ -43,6 +44,11 @@ export function printStruct(fields: readonly string[]): string {
   return `struct_pack(${fields.map((field, index) => `v${index} := ${field}`).join(', ')})`;
 }
 
+/** The arguments are each field's name, as a string, and then its value. */
+function printNamedStruct(args: readonly string[]): string {
+  return `{${args.flatMap((name, index) => (index % 2 === 0 ? `${name}: ${args[index + 1]}` : [])).join(', ')}}`;
+}
+
 /** What has a syntax of its own, by the name that it has in a plan. */
 const SPECIAL_FORMS = new Map<string, (args: readonly string[]) => string>([
   ['not', ([value = '']) => `(NOT ${value})`],
@@ -54,13 +60,20 @@ const SPECIAL_FORMS = new Map<string, (args: readonly string[]) => string>([
   ['coalesce', (args) => `COALESCE(${args.join(', ')})`],
   ['try', (args) => `TRY(${args.join(', ')})`],
   ['struct', printStruct],
+  ['struct_pack', printNamedStruct],
+  // Unlike a call of array_extract, this also goes into a struct, a map or JSON.
+  ['[]', ([value = '', key = '']) => `(${value})[${key}]`],
+  [LAMBDA, ([level = '', body = '']) => `lambda item${level}, index${level}: ${body}`],
+  [ITEM, ([level = '']) => `item${level}`],
+  [INDEX, ([level = '']) => `index${level}`],
   ['cast_like', ([value = '', model = '']) => `cast_to_type(${value}, ${model})`],
   [MERGES.inner, ([left = '']) => left],
   [MERGES.left, ([left = '']) => left],
   [MERGES.right, ([, right = '']) => right],
 ]);
 
-function printApply({ name }: Apply, args: readonly string[]): string {
+function printApply({ name, args: [, field] }: Apply, args: readonly string[]): string {
+  if (name === '.' && field?.kind === 'literal') return `((${args[0]}).${quoteName(field.text)})`;
   const isOperator = SCALARS.get(name)?.operator === true;
   if (isOperator && args.length === 1) return `(${name} ${args.join('')})`;
   const infix = isOperator ? name : KEYWORD_INFIX.get(name);
@@ -74,7 +87,7 @@ function printSubquery(subquery: SubqueryExpr, args: readonly string[], names: N
   return subquery.test === 'exists' ? `(EXISTS ${select})` : `((${args.join(', ')}) ${subquery.test} ANY ${select})`;
 }
 
-/** Every operator is bracketed, and the only text of the caller's is inside string literals. */
+/** Every operator is bracketed, and the only text of the caller's is inside string literals and quoted field names. */
 export function printExpr(expr: Expr, names: Names): string {
   if (expr.kind === 'column') return names.column(expr.id);
   if (expr.kind === 'literal') return printLiteral(expr);
