@@ -81,9 +81,8 @@ export interface PolicyKind<Spec = unknown, Binding = unknown, Rule = unknown> {
   readonly listing: {
     readonly key: string;
     readonly fields: readonly string[];
-    /** For FREEFORM_SQL_COLUMN_POLICIES, which has `{ <name>_policy: { <field>: <columns> } }`. */
-    readonly columnsField: string;
-    columns(rule: Rule): readonly string[];
+    /** Its part of FREEFORM_SQL_COLUMN_POLICIES. A list names columns, and is joined to those of the kind's other rules. */
+    columnPolicy(rule: Rule): Readonly<Record<string, readonly string[] | boolean>>;
   };
   /** A use of it that changes the answer to `SELECT * FROM people`, whose columns are id, city and income. It is tested. */
   readonly example: { readonly spec: Spec; readonly binding: Omit<Binding, 'name'> };
@@ -102,8 +101,8 @@ export interface PolicyKind<Spec = unknown, Binding = unknown, Rule = unknown> {
   restricts?(rule: Rule, isExposed: (column: string) => boolean): boolean;
   /** The rule as a term of a review, or undefined where it restricts nothing. Only its provider may read a body. */
   describe(rule: Rule, audience: 'provider' | 'runner'): string | undefined;
-  /** What the rule does to one query, for its runner. */
-  explain(rule: Rule, outcome: QueryOutcome): string;
+  /** What the rule does to one query, for its runner. Each text is a row. */
+  explain(rule: Rule, outcome: QueryOutcome): string | readonly string[];
   /** How one layer's rules moved. Whatever is not provably narrower widens. */
   compare(was: readonly Rule[], is: readonly Rule[], scope: LayerScope): AccessChange[];
   /** It is loaded late, so that `plan` and the listings load no SQL. */

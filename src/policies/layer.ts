@@ -26,7 +26,7 @@ export const UNKNOWN_KIND: PolicyKind = {
   spec: closed('', {}),
   binding: { field: '', many: false, schema: closed('', {}), columnFields: [] },
   rule: closed('', {}),
-  listing: { key: '', fields: [], columnsField: '', columns: () => [] },
+  listing: { key: '', fields: [], columnPolicy: () => ({}) },
   example: { spec: {}, binding: {} },
   resolve: () => [],
   columns: () => [],

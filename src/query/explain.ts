@@ -11,7 +11,9 @@ type Effect = readonly [policy: string | null, type: string | null, effect: stri
 function effectsOn({ target }: OpenView, planned: Planned): Effect[] {
   const effects = readLayer(target.link.dataset.freeformPolicies)
     .toSorted((a, b) => byPhase(a.kind, b.kind))
-    .map(({ kind, policy, rule }): Effect => [policy, titleOf(kind), kind.explain(rule, planned)]);
+    .flatMap(({ kind, policy, rule }) =>
+      [kind.explain(rule, planned)].flat().map((effect): Effect => [policy, titleOf(kind), effect]),
+    );
   return effects.length > 0
     ? effects
     : [[null, null, target.link.local ? 'Your own data, under no policy.' : 'The offering sets no policy.']];

@@ -94,6 +94,10 @@ describe('crds/ and manifests/ on an API server', () => {
 
   const policies = (freeform_sql_policies) => offering('people', { freeform_sql_policies });
   const refused: [string, ReturnType<typeof doc>][] = [
+    [
+      'cannot stand with strict',
+      doc('DataPolicy', 'loose', { aggregation: { min_group_size: 2, strict: true, count_unmatched: true } }),
+    ],
     ['exactly one of file, s3, postgres', doc('DataSource', 'none', {})],
     ['exactly one of aggregation, join', threshold(5, { join: { join_required: true } })],
     ["leads out of the account's directory", source('up', { file: { path: 'a/../../rival/people.csv' } })],

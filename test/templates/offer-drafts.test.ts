@@ -50,8 +50,9 @@ function adjusted(draft, threshold) {
 }
 
 for (const [first, second, runners] of [
-  ['as drafted', 'as drafted', ['analyst', 'grocer']],
+  ['as drafted', 'as drafted', ['analyst', 'brand', 'grocer']],
   ['on everyone', 'none', ['analyst']],
+  ['none', 'on everyone', ['analyst']],
   ['on everyone', 'on everyone', ['grocer']],
 ]) {
   describe(`the standard templates on offer's drafts, with the sources' thresholds ${first} and ${second}`, () => {

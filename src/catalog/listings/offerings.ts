@@ -58,17 +58,24 @@ function cellsOf(link: Link, viewer: MemberStatus): string[] {
 
 /** Snowflake's JSON, which has masks before joins. */
 function columnPolicies({ dataset }: Link): object {
-  const upper = (names: readonly string[]): string[] => names.map((name) => name.toUpperCase());
+  const governed = new Set<string>();
   const rank = (name: string): string => (name === 'join' ? 'masking, then join' : name);
-  const applied = POLICIES_BY_NAME.toSorted((a, b) => (rank(a.name) < rank(b.name) ? -1 : 1)).flatMap((kind) => {
-    const rules = rulesIn(dataset.freeformPolicies, kind);
-    return rules.length > 0 ? [{ kind, columns: rules.flatMap((rule) => kind.listing.columns(rule)) }] : [];
-  });
-  const governed = new Set(applied.flatMap(({ columns }) => columns.map(fold)));
-  return {
-    ...Object.fromEntries(
-      applied.map(({ kind, columns }) => [`${kind.name}_policy`, { [kind.listing.columnsField]: upper(columns) }]),
-    ),
-    no_policy: { columns: upper(dataset.columns.map(({ name }) => name).filter((name) => !governed.has(fold(name)))) },
-  };
+  const policies: Record<string, Record<string, string[] | boolean>> = {};
+  for (const kind of POLICIES_BY_NAME.toSorted((a, b) => (rank(a.name) < rank(b.name) ? -1 : 1))) {
+    for (const rule of rulesIn(dataset.freeformPolicies, kind)) {
+      const shown = (policies[`${kind.name}_policy`] ??= {});
+      for (const [field, value] of Object.entries(kind.listing.columnPolicy(rule))) {
+        const earlier = shown[field];
+        shown[field] =
+          typeof value === 'boolean' ? value : [...(Array.isArray(earlier) ? earlier : []), ...upper(value)];
+        if (typeof value !== 'boolean') for (const name of value) governed.add(fold(name));
+      }
+    }
+  }
+  const free = dataset.columns.map(({ name }) => name).filter((name) => !governed.has(fold(name)));
+  return { ...policies, no_policy: { columns: upper(free) } };
+}
+
+function upper(names: readonly string[]): string[] {
+  return names.map((name) => name.toUpperCase());
 }

@@ -3,6 +3,7 @@ import { assertDefined } from '../../common/errors.js';
 import { Refusal } from '../../common/refusal.js';
 import { allOf, apply, cast, column, NULL, onlyIf, type ColumnId, type Expr } from '../../sql/plan/expr.js';
 import { extend, type Definition } from '../../sql/plan/plan.js';
+import { digitsOf } from '../../sql/types/conversion.js';
 import type { Carried, Entity } from './entity.js';
 import type { Adoption } from './matching.js';
 import { isSameReference, keyNames, type Reference } from './reference.js';
@@ -24,12 +25,13 @@ function namedEntity({ reference, named }: Adoption): Expr {
 /** Through a cast, one entity's rows could decide whether the rows of many others find a match. */
 function checkUncast({ reference, uncast }: Adoption, { types }: ReleaseTools): void {
   const own = keyTypes(reference);
-  if (uncast.every((columns, part) => columns.every((id) => types.of(id) === own[part]))) return;
+  const isExact = (a: string, b = ''): boolean => a === b || (digitsOf(a) !== undefined && digitsOf(b) !== undefined);
+  if (uncast.every((columns, part) => columns.every((id) => isExact(types.of(id), own[part])))) return;
   const message = `${keyNames(reference).join(', ')} changes its type on the way to a match with its own dataset.`;
   throw new Refusal(
     'INVALID_ARGUMENT',
     message,
-    'Give every branch of the UNION the key’s own type.',
+    'CAST what it is joined or united with to the key’s own type.',
     reference.scan.at,
   );
 }

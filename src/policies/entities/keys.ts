@@ -105,11 +105,12 @@ export function equalitiesIn(condition: Expr | undefined): (readonly [Expr, Expr
   });
 }
 
-/** After a filter or an inner join: where two keys must be equal, either stands for both. */
+/** After a filter or an inner join: a column that must equal a key stands for it. */
 export function afterCondition(before: RawRows, condition: Expr | undefined): RawRows {
   return equalitiesIn(condition).reduce((raw, sides) => {
-    const ids = sides.map((side) => copiedColumns(side).filter((id) => isTracked(raw, id)));
-    return ids.every((side) => side.length > 0) ? equated(raw, ids.flat()) : raw;
+    const ids = sides.map(copiedColumns);
+    const equalsKey = ids.every((side) => side.length > 0) && ids.flat().some((id) => isTracked(raw, id));
+    return equalsKey ? equated(raw, ids.flat()) : raw;
   }, before);
 }
 

@@ -57,7 +57,7 @@ export interface Adoption {
   readonly named: readonly Expr[];
   /** References to the same dataset on the row's own side. Its entity for them is its entity for this one. */
   readonly owners: readonly Reference[];
-  /** For each part of the key, the columns that must have that part's own type for the owners to be trusted. */
+  /** For each part of the key, the columns that must keep its values apart for the owners to be trusted. */
   readonly uncast: readonly (readonly ColumnId[])[];
 }
 

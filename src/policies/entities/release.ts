@@ -24,7 +24,7 @@ export interface Release<Rule = unknown> {
   /** Why a query may not ask for the rows that find no match in a reference. */
   refuseUnmatched(reference: Reference<Rule>, at: number | undefined): Refusal;
   /** A sentence that says how the provider can allow this, or nothing where it cannot. */
-  liftedBy(need: 'unmatched' | 'ranks', reference: Reference<Rule>): string;
+  liftedBy(need: 'unmatched' | 'ranks' | 'owned', reference: Reference<Rule>): string;
   /** Judges any step that reads raw rows, and throws a `Refusal`. */
   checkStep(step: Plan, references: readonly Reference<Rule>[], lineage: Lineage): void;
   /** Judges a block that is to be released, and throws a `Refusal`. */

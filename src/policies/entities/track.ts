@@ -8,6 +8,7 @@
  * of each reference. It **releases** them if it aggregates across entities. Any other step is **refused**.
  */
 import { groupBy } from '../../common/collections.js';
+import { Refusal } from '../../common/refusal.js';
 import { lateralReferences, outerReferences } from '../../sql/plan/correlation.js';
 import type { Plan } from '../../sql/plan/plan.js';
 import { inputsOf, mapInputs, stepsOf, subqueriesOf } from '../../sql/plan/walk.js';
@@ -100,7 +101,12 @@ export function trackEntities(query: Plan, tools: TrackingTools): Tracking {
   const tracker = new PlanTracker(tools);
   const { plan, raw, lookups } = tracker.visit(query);
   const [reference] = raw.references;
-  if (reference) throw tools.releaseOf(reference.use.kind).refuseRaw(reference, 'the result', reference.scan.at);
+  if (reference) {
+    const refusal = tools.releaseOf(reference.use.kind).refuseRaw(reference, 'the result', reference.scan.at);
+    if (tracker.deferred.size === 0) throw refusal;
+    const hint = `A block that groups by the entity key leaves single rows. ${refusal.hint}`;
+    throw new Refusal(refusal.code, refusal.message, hint, refusal.offset);
+  }
   if (tracker.postponed) throw tracker.postponed;
   if (lookups.length > 0) throw new Error('Internal error: no row answers for a lookup');
   const { marks, deferred, released, unmatched, dropsNullKeys, correlates } = tracker;

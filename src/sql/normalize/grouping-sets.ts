@@ -24,7 +24,9 @@ export function bySets(step: Aggregate, ids: Ids, build: (block: Aggregate) => P
     );
   if (!step.sets) return blockOf(step.keys);
   const results = step.calls.map(({ id }) => id);
-  const branches = step.sets.map((set) => {
+  // Totals come after what they add up.
+  const sets = step.sets.toSorted((a, b) => b.length - a.length);
+  const branches = sets.map((set) => {
     const absent = { id: ids.next(), expr: NULL };
     const keys = step.keys.map((key) => (set.includes(key) ? key : absent.id));
     return { plan: extend(blockOf(set), [absent]), columns: [...keys, ...results] };

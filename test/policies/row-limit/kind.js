@@ -17,7 +17,7 @@ export const rowLimit = definePolicy({
     schema: closed('Cuts results.', { name: policyName }),
   },
   rule: closed('A limit on rows.', { rows }),
-  listing: { key: 'rowLimit', fields: ['rows'], columnsField: 'columns', columns: () => [] },
+  listing: { key: 'rowLimit', fields: ['rows'], columnPolicy: () => ({}) },
   example: { spec: { max_rows: 2 }, binding: {} },
 
   resolve: (spec) => [{ rows: spec.max_rows }],

@@ -33,12 +33,11 @@ function outerJoinHint(tracker: Tracker, raw: RawRows, columns: readonly ColumnI
   const mixed = raw.references.filter((reference) => !isKeyedBy(reference, named));
   const isOuter = (reference: Reference): boolean => tracker.unmatched.some((one) => isSameReference(one, reference));
   const [first] = mixed;
-  if (!first || mixed.length === raw.references.length || !mixed.every(isOuter) || first.use.countsUnmatched)
-    return undefined;
+  if (!first || !mixed.every(isOuter) || columns.length === 0 || first.use.countsUnmatched) return undefined;
   const lift = tracker.tools.releaseOf(first.use.kind).liftedBy('unmatched', first);
   return lift === ''
     ? undefined
-    : `The outer join to ${first.scan.view.name} keeps this step from being per entity. ${lift} Until then, use an inner join.`;
+    : `The outer join to ${first.scan.view.name} leaves rows that are none of its entities, which keeps this step from being per entity. ${lift} An inner join needs no field.`;
 }
 
 /** An inner block defers if each of its groups is one entity's. Any other is released. */
@@ -66,7 +65,9 @@ export function trackAggregate(tracker: Tracker, step: Aggregate, carried: Track
       releaseOf(first.use.kind).checkBlock(step, raw.references);
     } catch (error) {
       const hint = step.outermost ? undefined : outerJoinHint(tracker, raw, step.keys);
-      throw error instanceof Refusal && hint ? new Refusal(error.code, error.message, hint, error.offset) : error;
+      throw error instanceof Refusal && hint
+        ? new Refusal(error.code, error.message, `${hint} ${error.hint}`, error.offset)
+        : error;
     }
     if (sets.length > MAX_GROUPING_SETS) {
       const message = `Over single rows, the limit is ${MAX_GROUPING_SETS} grouping sets.`;
@@ -87,9 +88,10 @@ function trackCall(tracker: Tracker, call: WindowCall, raw: RawRows): WindowCall
   const references = raw.references.filter((reference) => isKeyedBy(reference, named));
   const mixed = raw.references.find((one) => !references.includes(one) && !(isRank && one.use.allowsRanks));
   if (mixed) {
-    const lift = isRank ? tracker.tools.releaseOf(mixed.use.kind).liftedBy('ranks', mixed) : '';
+    const release = tracker.tools.releaseOf(mixed.use.kind);
+    const lifts = [named.length > 0 && release.liftedBy('owned', mixed), isRank && release.liftedBy('ranks', mixed)];
     const rewrite = perEntityHint(mixed, (keys) => `Add ${keys} to PARTITION BY`);
-    const hint = outerJoinHint(tracker, raw, named) ?? `${rewrite} ${lift}`.trim();
+    const hint = outerJoinHint(tracker, raw, named) ?? [rewrite, ...lifts].filter(Boolean).join(' ');
     tracker.refuse('A window function across entities', mixed, hint, call.at);
   }
   tracker.marks.set(call.id, { kind: 'per-entity', references });
@@ -111,7 +113,17 @@ export function trackSort(tracker: Tracker, step: Sort, carried: Tracked, first:
     const hint = perEntityHint(mixed, (keys) => `Add ${keys} to DISTINCT ON`);
     tracker.refuse('DISTINCT ON across entities', mixed, hint, step.at);
   } else if (step.limit !== undefined || step.offset !== undefined) {
-    tracker.refuse('LIMIT or OFFSET', first, AGGREGATE_FIRST, step.at);
+    const lift = first.use.allowsRanks ? '' : tracker.tools.releaseOf(first.use.kind).liftedBy('ranks', first);
+    const ranked =
+      first.use.allowsRanks || lift !== ''
+        ? ` To keep the top rows, write QUALIFY ROW_NUMBER() OVER (ORDER BY …) <= n. ${lift}`
+        : '';
+    tracker.refuse(
+      'LIMIT or OFFSET',
+      first,
+      `Aggregate across entities first, and limit those rows.${ranked}`.trim(),
+      step.at,
+    );
   }
   return carried;
 }

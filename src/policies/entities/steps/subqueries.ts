@@ -80,14 +80,13 @@ export class Host {
         tracker.unmatched.push(reference);
       }
       const found = tracker.marked(this.plan, { kind: 'lookup' }, exists(rows, at));
+      // To the enclosing rows' own policies, a lookup is a correlated subquery.
+      for (const one of own.references)
+        tracker.judge(() => releaseOf(one.use.kind).checkStep(found.plan, [one], lineage));
       this.plan = adopting(tracker, found.plan, apply('not', column(found.id)), adoptions);
       if (sizeOf(this.plan) > limits.expandedNodes) throw tooLarge(limits);
       this.raw = { ...this.raw, references: [...this.raw.references, ...matches.map((match) => lookedUp(match, own))] };
       tracker.correlates = true;
-    }
-    // Strictness is the enclosing rows' own affair, and a lookup is a correlated subquery to them.
-    for (const reference of lookups.length > 0 ? own.references : []) {
-      tracker.judge(() => releaseOf(reference.use.kind).checkStep(this.plan, [reference], lineage));
     }
   }
 }

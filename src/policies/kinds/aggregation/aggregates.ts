@@ -12,6 +12,11 @@ import type { AggregationRule } from './kind.js';
 /** Something that a row must meet, under a name that tells equal conditions apart. */
 export type Condition = readonly [name: string, test: Expr];
 
+function allowedUnder({ strict, orderStatistics }: AggregationRule): string {
+  const more = (strict ? '' : 'CORR, ') + (orderStatistics ? 'MIN, MAX, MEDIAN, ' : '');
+  return `COUNT, COUNT_IF, SUM, AVG, HLL, ${more}STDDEV or VARIANCE`;
+}
+
 function notAllowed(
   what: string,
   reference: Reference<AggregationRule>,
@@ -24,7 +29,7 @@ function notAllowed(
   return new Refusal(
     'AGGREGATE_NOT_ALLOWED',
     `${what} is not among the aggregates that ${policyOf(reference)} allows, since it can show a single row’s value.`,
-    ['Use COUNT, COUNT_IF, SUM, AVG, HLL, STDDEV or VARIANCE.', inner, lift].filter(Boolean).join(' '),
+    [`Use ${allowedUnder(reference.use.rule)}.`, inner, lift].filter(Boolean).join(' '),
     at,
   );
 }

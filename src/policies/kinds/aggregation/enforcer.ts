@@ -32,11 +32,14 @@ function thresholdNotice(reference: Reference<AggregationRule>): string {
 
 const NULL_KEYS = 'Over single rows, NOT IN is read as NOT EXISTS, with NULL keys dropped from both sides.';
 const STATISTICS =
-  'A minimum, maximum or percentile is NULL unless enough entities have a value at or below it, and enough one at or above it. So an extreme shows only where that many share it.';
+  'A minimum, maximum or percentile is NULL unless enough entities have a value at or below it, and enough one at or above it. So an extreme shows only where that many share it: round inside the aggregate, as in MIN(CAST(moment AS DATE)).';
 
-function liftedBy(need: 'unmatched' | 'ranks', { use }: Reference<AggregationRule>): string {
+function liftedBy(need: 'unmatched' | 'ranks' | 'owned', { use }: Reference<AggregationRule>): string {
   if (need === 'ranks') return use.rule.strict ? '' : 'Its provider can allow ranks with order_statistics: true.';
-  return use.allowsPerEntitySteps ? 'Its provider can allow it with count_unmatched: true.' : '';
+  if (!use.allowsPerEntitySteps) return '';
+  return need === 'unmatched'
+    ? 'Its provider can allow it with count_unmatched: true.'
+    : 'A column whose every value is one entity’s will do too, once its provider lists it in owned_keys.';
 }
 
 const release: Release<AggregationRule> = {

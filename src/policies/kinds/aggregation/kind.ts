@@ -39,8 +39,15 @@ function changes(was: AggregationRule, is: AggregationRule, where: string): Acce
   const lacks = (rule: AggregationRule) => (key: string) => !rule.ownedKeys?.some((one) => sameName(one, key));
   const [gained, lost] = [is.ownedKeys?.filter(lacks(was)) ?? [], was.ownedKeys?.filter(lacks(is)) ?? []];
   if (gained.length > 0)
-    found.push(['widens', `can now work on each ${gained.join(' or ')} of ${where} by itself, as on an entity`]);
-  if (lost.length > 0) found.push(['narrows', `can no longer work on each ${lost.join(' or ')} of ${where} by itself`]);
+    found.push([
+      'widens',
+      `can now group or partition ${where} by ${gained.join(' or ')} in an inner block, and meet the threshold later`,
+    ]);
+  if (lost.length > 0)
+    found.push([
+      'narrows',
+      `now meets the threshold of ${where} in an inner block that groups by ${lost.join(' or ')}`,
+    ]);
   // Even a first key widens: it allows deferral.
   if (!sameJson(was.entityKeys.map(fold).sort(), is.entityKeys.map(fold).sort())) {
     const unit = ({ entityKeys }: AggregationRule): string => entityKeys.join(' and ') || 'row';
@@ -53,7 +60,8 @@ function changes(was: AggregationRule, is: AggregationRule, where: string): Acce
 function allowances({ ownedKeys = [], countUnmatched, orderStatistics }: AggregationRule): string[] {
   return [
     ownedKeys.length > 0 && `each ${ownedKeys.join(' or ')} is taken to be one entity's (owned_keys)`,
-    countUnmatched && 'rows that find no match count too, which tells whether a key is present (count_unmatched)',
+    countUnmatched &&
+      'rows that find no match count too, which tells whether a named key is present, under any condition (count_unmatched)',
     orderStatistics &&
       "percentiles, extremes and ranks are allowed, which can be one entity's exact value (order_statistics)",
   ].filter((words) => typeof words === 'string');
@@ -91,8 +99,12 @@ export const aggregation = definePolicy({
   listing: {
     key: 'aggregation',
     fields: ['minGroupSize', 'strict', 'entityKeys', 'ownedKeys', 'countUnmatched', 'orderStatistics'],
-    columnsField: 'entity_keys',
-    columns: ({ entityKeys }) => entityKeys,
+    columnPolicy: ({ entityKeys, ownedKeys, countUnmatched, orderStatistics }) => ({
+      entity_keys: entityKeys,
+      ...(ownedKeys && { owned_keys: ownedKeys }),
+      ...(countUnmatched && { count_unmatched: true }),
+      ...(orderStatistics && { order_statistics: true }),
+    }),
   },
   example: { spec: { min_group_size: 2 }, binding: { entity_keys: ['id'], owned_keys: ['income'] } },
 
@@ -130,8 +142,7 @@ export const aggregation = definePolicy({
     const entities = entityKeys.length > 0 ? `distinct values of ${listed(entityKeys)}` : 'rows';
     const fate = `Groups of fewer than ${minGroupSize} ${entities} are ${strict ? 'left out' : 'pooled into one row'}.`;
     const deferral = deferrals > 0 ? ' An inner block groups by entity, so this holds at the next one.' : '';
-    const more = allowances(rule);
-    return fate + deferral + (more.length > 0 ? ` Also, ${more.join('; ')}.` : '');
+    return [fate + deferral, ...allowances(rule).map((words) => `Also, ${words}.`)];
   },
 
   compare([was], [is], { where }) {

@@ -29,15 +29,18 @@ interface Groups {
 /** These are never TRUE of a NULL, so on a key they drop the remainder row. */
 const REJECT_NULL = new Set(['=', '<>', '<', '<=', '>', '>=', 'is_not_null', 'between', 'in', '~~', '!~~', '~~*']);
 
+const RUNS_OVER_GAPS =
+  'A running total, a moving average or LAG passes over the groups that are too small, as if they were not there.';
+
 function aggregatedAgain({ reference, mayHaveRemainder }: Groups): string {
   const { scan, use } = reference;
   const fate = mayHaveRemainder
     ? `are pooled into one remainder row, which the next block takes for a single group`
     : `never reach the next block`;
   const rewrite = use.allowsPerEntitySteps
-    ? `Add ${listed(keyNames(reference))} to the inner GROUP BY, or ask the provider to list its column in owned_keys.`
-    : 'Aggregate in one block.';
-  const drop = mayHaveRemainder ? ' To keep only the large groups, add HAVING NOT REMAINDER().' : '';
+    ? `If each group is one entity’s, as an order is, add ${listed(keyNames(reference))} to the inner GROUP BY, or ask the provider to list the column in owned_keys.`
+    : 'If you can, aggregate in one block.';
+  const drop = mayHaveRemainder ? ' Otherwise, to keep only the large groups, add HAVING NOT REMAINDER().' : '';
   return `Warning: An inner block meets the threshold of ${viewOf(scan).name}, and is aggregated again. Its small groups ${fate}. ${rewrite}${drop}`;
 }
 
@@ -116,6 +119,10 @@ class WarningFinder {
       if (name === 'sum' && order.length === 0)
         this.warnIfRead(groups, values, 'has a share of the total like one group');
     }
+    const runs = calls.some(
+      ({ values, windowOrder }) => windowOrder.length > 0 && values.some((one) => readsCell(groups, one)),
+    );
+    if (runs) this.found.add(RUNS_OVER_GAPS);
     const derived = calls.filter(({ values }) => values.some(({ id }) => groups.cells.has(id)));
     return { ...groups, cells: new Set([...groups.cells, ...derived.map(({ id }) => id)]) };
   }

@@ -33,7 +33,7 @@ export const join = definePolicy({
     }),
   },
   rule,
-  listing: { key: 'join', fields: ['required', 'columns'], columnsField: 'columns', columns: ({ columns }) => columns },
+  listing: { key: 'join', fields: ['required', 'columns'], columnPolicy: ({ columns }) => ({ columns }) },
   example: { spec: { join_required: true }, binding: { columns: ['id'] } },
 
   resolve: ({ join_required: required }, { columns = [] }) => [{ required, columns }],

@@ -39,7 +39,7 @@ export const masking = definePolicy({
     ),
   },
   rule,
-  listing: { key: 'masks', fields: ['column'], columnsField: 'columns', columns: ({ column }) => [column] },
+  listing: { key: 'masks', fields: ['column'], columnPolicy: ({ column }) => ({ columns: [column] }) },
   example: { spec: { body: 'val // 1000' }, binding: { columns: ['income'] } },
 
   checkSpec: repeatedArguments,

@@ -38,8 +38,7 @@ export const projection = definePolicy({
   listing: {
     key: 'projections',
     fields: ['column', 'allow', 'enforcement'],
-    columnsField: 'columns',
-    columns: ({ column }) => [column],
+    columnPolicy: ({ column }) => ({ columns: [column] }),
   },
   example: { spec: { allow: false }, binding: { columns: ['id'] } },
 

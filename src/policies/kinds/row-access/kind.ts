@@ -28,7 +28,7 @@ export const rowAccess = definePolicy({
     }),
   },
   rule,
-  listing: { key: 'rowAccess', fields: ['columns'], columnsField: 'columns', columns: ({ columns }) => columns },
+  listing: { key: 'rowAccess', fields: ['columns'], columnPolicy: ({ columns }) => ({ columns }) },
   example: { spec: { arguments: ['place'], body: "place <> 'Lima'" }, binding: { columns: ['city'] } },
 
   checkSpec: repeatedArguments,
