@@ -1,6 +1,7 @@
+import { batchJson } from '../batch-json.js';
 import { Refusal } from '../refusal.js';
 import { remaindersOf, type TableStream } from '../table.js';
-import { printableJson } from './terminal.js';
+import { printableJson, printableJsonText } from './terminal.js';
 
 /**
  * One JSON object on one line. A refusal before any row is only thrown. One that comes later also closes the object
@@ -13,7 +14,7 @@ export async function* jsonChunks(stream: TableStream): AsyncGenerator<string> {
   try {
     for await (const rows of batches) {
       if (rows.length === 0) continue;
-      yield (started ? ',' : head) + printableJson(rows).slice(1, -1);
+      yield (started ? ',' : head) + printableJsonText(batchJson(rows)).slice(1, -1);
       started = true;
     }
   } catch (error) {

@@ -21,5 +21,10 @@ export function printableLines(text: string): string {
 
 /** JSON that means the same and is safe to show: `JSON.stringify` escapes only some of these characters. */
 export function printableJson(value: unknown): string {
-  return JSON.stringify(value).replace(UNSAFE, escaped);
+  return printableJsonText(JSON.stringify(value));
+}
+
+/** The same, for what `JSON.stringify` has already written. */
+export function printableJsonText(json: string): string {
+  return json.replace(UNSAFE, escaped);
 }

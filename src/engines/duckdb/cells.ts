@@ -12,6 +12,11 @@ function fromDouble(value: number): Cell {
   return Number.isFinite(value) ? value + 0 : String(value);
 }
 
+function fromBigInt(value: bigint): Cell {
+  const number = Number(value);
+  return Number.isSafeInteger(number) ? number : value.toString();
+}
+
 /** The shortest decimal that is this float, so that 0.1 does not become 0.10000000149. */
 function fromFloat(value: number): Cell {
   for (let digits = 1; digits < 10 && Number.isFinite(value); digits++) {
@@ -42,7 +47,7 @@ function fromBlob({ bytes }: DuckDBBlobValue): Cell {
 function toCell(value: DuckDBValue): Cell {
   if (value === null || typeof value === 'string' || typeof value === 'boolean') return value;
   if (typeof value === 'number') return fromDouble(value);
-  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value.toString();
+  if (typeof value === 'bigint') return fromBigInt(value);
   if (value instanceof duckdb.DuckDBDecimalValue) return fromDecimal(value);
   if (value instanceof duckdb.DuckDBBlobValue) return fromBlob(value);
   if (value instanceof duckdb.DuckDBDateValue && !value.isFinite) return value.days > 0 ? 'infinity' : '-infinity';

@@ -15,10 +15,8 @@ interface Job {
   ahead?: Promise<Row[] | undefined>;
 }
 
-/** A batch with fewer rows may well be the last. */
-const FULL_BATCH_ROWS = 2048;
-/** How long such a batch waits to learn that, which saves a round trip. */
-const PEEK_MS = 10;
+/** A page that is smaller in both ways waits this long for more rows, or to learn that it is the last. */
+const PAGE = { rows: 8192, characters: 250_000, milliseconds: 10 };
 
 /** The jobs that a worker holds. */
 export class Jobs {
@@ -76,17 +74,26 @@ export class Jobs {
 
   private async page(id: number, job: Job): Promise<Page> {
     const rows = assertDefined(job.rows, "a job's rows");
-    const batch = await (job.ahead ?? rows.next());
-    let isLast = batch === undefined;
-    if (batch) {
+    const parts: string[] = [];
+    let [count, characters] = [0, 0];
+    let deadline: number | undefined;
+    for (let batch = await (job.ahead ?? rows.next()); batch;) {
+      const part = JSON.stringify(batch).slice(1, -1);
+      if (part !== '') parts.push(part);
+      [count, characters] = [count + batch.length, characters + part.length];
       job.ahead = rows.next();
-      const ends = job.ahead.then(
-        (next) => next === undefined,
-        () => false,
+      // A failure ends this page, and is the answer to the next call.
+      const ahead = job.ahead.then(
+        (next) => ({ next }),
+        () => undefined,
       );
-      isLast = batch.length < FULL_BATCH_ROWS && (await withTimeout(ends, PEEK_MS)) === true;
+      const left = (deadline ??= performance.now() + PAGE.milliseconds) - performance.now();
+      const hasRoom = count < PAGE.rows && characters < PAGE.characters && left > 0;
+      const came = hasRoom ? await withTimeout(ahead, Math.ceil(left)) : undefined;
+      if (!came) return { rows: `[${parts.join()}]`, isLast: false };
+      batch = came.next;
     }
-    if (isLast) this.remove(id, true);
-    return { rows: batch && JSON.stringify(batch), isLast };
+    this.remove(id, true);
+    return { rows: parts.length > 0 ? `[${parts.join()}]` : undefined, isLast: true };
   }
 }

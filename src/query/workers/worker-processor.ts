@@ -1,7 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import type { Access } from '../../catalog/access.js';
+import { parseBatch } from '../../common/batch-json.js';
 import type { QueryLimits } from '../../common/limits.js';
-import type { Column, Row, Table } from '../../common/table.js';
+import type { Column, Table } from '../../common/table.js';
 import { keyOf, type Target } from '../../compiler/namespace.js';
 import type { Task } from '../../compiler/task.js';
 import { outcomeOf, type Cursor } from '../../engines/executor.js';
@@ -32,7 +33,7 @@ function rowsOf(job: Job, first: Page): Pick<RunningQuery, 'next' | 'close'> {
       const { rows, isLast } = waiting ?? (await job.call((calls, id) => calls.next(id)));
       [waiting, isOver] = [undefined, isLast];
       if (isLast) job.finish();
-      return rows === undefined ? undefined : (JSON.parse(rows) as Row[]);
+      return rows === undefined ? undefined : parseBatch(rows);
     },
     close: () => job.cancel(),
   };
