@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import type { SourceColumns } from '../audit/provided-names.js';
 import type { AuditReader } from '../audit/reader.js';
 import { accountOf } from '../common/acting-account.js';
 import type { OperatorSettings } from '../common/operator-settings.js';
@@ -26,8 +27,11 @@ export async function localTransport({ state, as, settings, onProgress }: LocalS
   let runtime: Promise<Runtime> | undefined;
   async function startRuntime(): Promise<Runtime> {
     try {
-      const { openRuntime } = await import('../query/runtime.js');
-      return await openRuntime({ ...(await engineOptions()), access: store, audit: store.audit });
+      const [{ openRuntime }, { auditLog }] = await Promise.all([
+        import('../query/runtime.js'),
+        import('../audit/writer.js'),
+      ]);
+      return await openRuntime({ ...(await engineOptions()), access: store, audit: auditLog(store) });
     } catch (error) {
       runtime = undefined;
       throw error;
@@ -36,7 +40,10 @@ export async function localTransport({ state, as, settings, onProgress }: LocalS
   const analyses = async (): Promise<Analyses> => (await (runtime ??= startRuntime())).analyses;
   const listings = (): Promise<typeof import('../catalog/listings/listings.js')> =>
     import('../catalog/listings/listings.js');
-  const reader = async (): Promise<AuditReader> => new (await import('../audit/reader.js')).AuditReader(store);
+  const sources: SourceColumns = {
+    open: async (source, dataRoot) => (await (runtime ??= startRuntime())).sources.open(source, dataRoot),
+  };
+  const reader = async (): Promise<AuditReader> => new (await import('../audit/reader.js')).AuditReader(store, sources);
   const account = (): string => accountOf({ as });
   const caller = (): Caller => ({ account: account(), protocol: 'cli' });
   return {
@@ -55,9 +62,9 @@ export async function localTransport({ state, as, settings, onProgress }: LocalS
         import('../sources/opener.js'),
         store.load(),
       ]);
-      const sources = createSourceOpener(await engineOptions());
+      const opener = createSourceOpener(await engineOptions());
       const definitions = { resources: resources.values(), dataRoot: resolve(data ?? dataRoot), revision };
-      return describeSource(sources, definitions, { account: as, name }).finally(() => sources.close());
+      return describeSource(opener, definitions, { account: as, name }).finally(() => opener.close());
     },
     async close() {
       await (await runtime?.catch(() => undefined))?.close();

@@ -140,6 +140,16 @@ describe("a provider's audit log", () => {
     expect((await logged(() => served.json('run', '/v1/query', body)))[0]).to.include({ OUTCOME: 'INVALID_ARGUMENT' });
   });
 
+  it('has what the command line was refused, and the command lists every page', async () => {
+    const cli = (...args) => served.room.cli(...args, '--collaboration', 'room');
+    const [entry] = await logged(() => cli('query', 'SELECT salary FROM closed', '--as', 'run'));
+    expect(entry).to.include({ DOOR: 'cli', TEXT: 'SELECT salary FROM closed' });
+    const { rows } = JSON.parse(
+      (await cli('audit', '--as', 'pro', '--all', '--limit', '2', '--format', 'json')).stdout,
+    );
+    expect(rows).to.deep.equal((await served.json('pro', '/v1/audit')).body.rows);
+  });
+
   it('tells a cancelled query from a refused one', async () => {
     const controller = new AbortController();
     const sql = 'SELECT SUM(hash(a.id, b.id, c.id, d.id) % 2) FROM plain a, plain b, plain c, plain d';

@@ -67,7 +67,9 @@ describeInBrowsers("the console's query page", ({ serve, open }) => {
       await page.getByRole('grid').evaluate((grid) => (grid.scrollTop = grid.scrollHeight));
       await until(async () => (await numbers()).at(-1) === count - 1);
       expect(await page.locator('*').count()).to.be.below(500);
-      await page.getByRole('gridcell').first().click();
+      // A locator's click scrolls first, which in Firefox moves the grid.
+      const { x, y } = await page.getByRole('gridcell').first().boundingBox();
+      await page.mouse.click(x + 5, y + 5);
       await page.keyboard.press('PageUp');
       await until(async () => (await numbers())[0] === count - 28);
       await page.keyboard.press('ControlOrMeta+Home');
@@ -147,7 +149,6 @@ describeInBrowsers("the console's query page", ({ serve, open }) => {
   it('leaves typed text as it is, and starts a line at Enter while completions are offered', async () => {
     await tab.go('Query');
     await tab.write('');
-    await page.keyboard.press('Backspace');
     const lines = ['select city, count(*) n', 'from people', 'group by city', 'ORDER BY n', 'limit 3'];
     for (const [i, line] of lines.entries()) {
       await page.keyboard.type(line);

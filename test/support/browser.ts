@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
@@ -40,15 +41,25 @@ function findBrowser(name: BrowserName) {
 }
 
 let isBuilt = false;
+/** Firefox reports a download with no id, which Playwright passes over. So the folder that it saves to is watched. */
+const downloadFolders = new WeakMap<Browser, string>();
 
 /** Builds the console, so that what is driven is what `src` holds. Firefox is the stock one, over WebDriver BiDi. */
-export function launchBrowser(name: BrowserName = 'Chromium') {
+export async function launchBrowser(name: BrowserName = 'Chromium') {
   if (!isBuilt) execFileSync(process.execPath, ['node_modules/vite/bin/vite.js', 'build'], { cwd: ROOT });
   isBuilt = true;
   const executablePath = findBrowser(name);
-  return name === 'Firefox'
-    ? firefox.launch({ executablePath, channel: 'moz-firefox', firefoxUserPrefs: FIREFOX_OFFLINE })
-    : chromium.launch({ executablePath, args: OFFLINE, ignoreDefaultArgs: ['--hide-scrollbars'] });
+  if (name === 'Chromium')
+    return chromium.launch({ executablePath, args: OFFLINE, ignoreDefaultArgs: ['--hide-scrollbars'] });
+  const downloadsPath = mkdtempSync(join(tmpdir(), 'anteroom-downloads-'));
+  const browser = await firefox.launch({
+    executablePath,
+    downloadsPath,
+    channel: 'moz-firefox',
+    firefoxUserPrefs: FIREFOX_OFFLINE,
+  });
+  downloadFolders.set(browser, downloadsPath);
+  return browser.on('disconnected', () => rmSync(downloadsPath, { recursive: true, force: true }));
 }
 
 const statusLine = (status: number) => `A response with the status ${status}`;
@@ -115,6 +126,22 @@ export class Tab {
 
   /** The file that a button saves. */
   async download(button: string) {
+    const folder = downloadFolders.get(this.page.context().browser());
+    if (folder) {
+      await this.button(button).click();
+      const name = await until(() => {
+        const [first, partial] = readdirSync(folder);
+        return first &&
+          !partial &&
+          !first.endsWith('.part') &&
+          statSync(join(folder, first), { throwIfNoEntry: false })?.size > 0
+          ? first
+          : undefined;
+      });
+      const text = readFileSync(join(folder, name), 'utf8');
+      rmSync(join(folder, name));
+      return { name, text };
+    }
     const [download] = await Promise.all([this.page.waitForEvent('download'), this.button(button).click()]);
     return { name: download.suggestedFilename(), text: readFileSync(await download.path(), 'utf8') };
   }
@@ -148,8 +175,9 @@ export class Tab {
   }
 
   async write(sql: string) {
-    await this.page.getByRole('textbox', { name: 'SQL' }).click();
+    await this.page.getByRole('textbox', { name: 'SQL' }).focus();
     await this.page.keyboard.press('ControlOrMeta+a');
+    await this.page.keyboard.press('Backspace');
     await this.page.keyboard.insertText(sql);
   }
 

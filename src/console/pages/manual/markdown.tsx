@@ -35,9 +35,10 @@ function elementsOf(tokens: Token[], page: string): ComponentChild[] {
   const elements: ComponentChild[] = [];
   for (let token = tokens.shift(); token && token.nesting >= 0; token = tokens.shift()) {
     const id = token.type === 'heading_open' ? anchorOf(tokens[0]?.content ?? '') : undefined;
+    const isEmptyHeader = token.type === 'th_open' && tokens[0]?.content === '';
     if (token.nesting === 0) elements.push(token.children ? elementsOf([...token.children], page) : leaf(token));
     else if (token.tag === 'a') elements.push(link(String(token.attrGet('href')), page, elementsOf(tokens, page)));
-    else elements.push(h(token.tag, { id }, elementsOf(tokens, page)));
+    else elements.push(h(isEmptyHeader ? 'td' : token.tag, { id }, elementsOf(tokens, page)));
   }
   return elements;
 }

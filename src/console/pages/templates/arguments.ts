@@ -72,9 +72,12 @@ export function columnsFor(
   { template }: TemplateSpec,
   views: readonly DatasetListing[],
 ): string[] {
-  const uses = (template.match(/\{\{[^]*?\}\}/g) ?? []).filter((tag) =>
-    tag.match(/\w+/g)?.some((word) => word === name),
-  );
+  const names = [name];
+  const mentions = (code: string): boolean => code.match(/\w+/g)?.some((word) => names.includes(word)) ?? false;
+  for (const [, variable = '', value = ''] of template.matchAll(/\{%[-+]?\s*set\s+(\w+)\s*=([^]*?)%\}/g)) {
+    if (mentions(value)) names.push(variable);
+  }
+  const uses = (template.match(/\{\{[^]*?\}\}/g) ?? []).filter(mentions);
   const passes = (filter: string): boolean => uses.some((tag) => new RegExp(String.raw`\|\s*${filter}\b`).test(tag));
   const [asKey, asOther] = [passes('join_policy'), passes('column_policy')];
   const namesOne =
