@@ -63,7 +63,7 @@ async function providersWords(
     return { ...rest, text: isKnown ? text : 'hidden_1' };
   }
   if (own.length === datasets.length && !endedEarly && metAllNames(end?.outcome)) return runnersWords(record);
-  const names = await provided.of(own);
+  const names = await provided.in(record, own);
   // Many texts add up, though each may be too short to give way by itself.
   await nextTurn();
   return { ...rest, text: await redact(text, names, { keepsValues: !isOnlyNamed }) };

@@ -45,8 +45,8 @@ export async function tableNamesIn(
     if (token.kind === 'string' || token.kind === 'parameter') {
       const key = token.text === '?' ? String(++positional) : fold(token.text.slice(1));
       const text = token.kind === 'string' ? stringIn(token) : parameter(key);
-      const parts = wantsTable ? splitQualifiedName(text ?? '') : undefined;
-      if (parts) names.add(fold(parts.join('.')));
+      const parts = splitQualifiedName(text ?? '') ?? [];
+      if (parts.length > (wantsTable ? 0 : 2)) names.add(fold(parts.join('.')));
     } else if (word(i - 1) !== '.') {
       const parts = dottedAt(i);
       const name = fold(parts.join('.'));

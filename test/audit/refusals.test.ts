@@ -12,6 +12,7 @@ describe('the names of tables in a text', () => {
     ["SELECT EXTRACT(year FROM a), b IS DISTINCT FROM c, 'FROM d' /* FROM e */ FROM f", 'f'],
     ['DELETE FROM a; UPDATE b SET x = 1, y = 2; INSERT INTO c (z) VALUES (1); DROP TABLE IF EXISTS d', 'a b c d'],
     ['SELEC * FORM x.y.z', 'x.y.z'],
+    ["CALL RUN('a', ['x.y.z'])", 'x.y.z'],
     ['FROM "A b", `c`, “d”, IDENTIFIER(\'e."F"\'), IDENTIFIER($p)', 'a b c d e.f given'],
     [') ) FROM a (((', 'a'],
   ]) {
@@ -114,6 +115,16 @@ describe("a provider's audit log", () => {
       expect(entries[0].REASON).to.contain(reason);
     });
   }
+
+  it('shows a withheld column that was asked for, and never one that only shares a name with what is not its own', async () => {
+    const text = async (sql: string) => (await query(sql))[0].TEXT;
+    expect(await text('SELECT people.salary FROM people, secret_list')).to.equal(
+      'SELECT people.salary FROM people, hidden_1',
+    );
+    expect(await text('SELECT COUNT(*) AS salary FROM people, secret_list')).to.equal(
+      'SELECT COUNT(*) AS hidden_1 FROM people, hidden_2',
+    );
+  });
 
   it('has a run of a template that is not approved, with its digest', async () => {
     const [entry] = await run('t_V1', 'pro.sales_V1.people');

@@ -170,10 +170,10 @@ describe("the console's charts", () => {
 
   it('cut long labels where they are alike, and never to the same text', () => {
     const stem = 'Spring campaign for loyal customers, ';
-    expect(shortened([`${stem}north`, `${stem}south`, 'short'], 20)).to.deep.equal([
+    expect(shortened([`${stem}north`, `${stem}south`, 'short'], 20)).to.deep.equal(['…north', '…south', 'short']);
+    expect(shortened([`${stem}north`, `${stem}south`, `Autumn ${stem}`], 20).slice(0, 2)).to.deep.equal([
       'Spring…tomers, north',
       'Spring…tomers, south',
-      'short',
     ]);
     const hard = ['a', 'b'].flatMap((one) => ['c', 'd'].map((other) => stem + one + stem + other));
     for (const most of [8, 20]) {

@@ -41,9 +41,9 @@ export function slantedLabels(points: readonly Point[], { x, floor }: Frame): VN
 }
 
 /** As many as fit without touching. */
-export function levelLabels(points: readonly Point[], { x, floor }: Frame, width: number): VNode[] {
+export function levelLabels(points: readonly Point[], { x, floor, band }: Frame, width: number): VNode[] {
   let taken = 0;
-  const labels = labelsOf(points, MAX_LENGTH);
+  const labels = labelsOf(points, Math.max(MAX_LENGTH, Math.floor((band - GAP) / CHARACTER)));
   return points.flatMap((point, i) => {
     const text = labels[i] ?? '';
     const half = (text.length * CHARACTER) / 2;

@@ -70,7 +70,10 @@ export function pointsOf(table: Pick<Table, 'columns' | 'rows'>, kind: ChartKind
   const labelOf = (row: Row | undefined, places: readonly number[]): string =>
     places.map((i) => cellLine(row?.[i] ?? null, columns[i])).join(' · ');
   const first = table.rows.slice(0, MAX_POINTS[kind]);
-  const groups = [...groupBy(first, (row) => cellsKey(row, split))];
+  const [axis = 0, ...more] = across;
+  const measure = kind === 'line' && more.length === 0 ? measureOf(columns[axis]) : undefined;
+  const placeable = first.filter((row) => measure?.(row[axis]) !== null);
+  const groups = [...groupBy(placeable, (row) => cellsKey(row, split))];
   const shown = new Map(groups.slice(0, Math.max(1, Math.floor(MAX_SERIES / drawn.length))));
   const series = [...shown].flatMap(([key, [row]]) =>
     drawn.map((column) => {
@@ -82,11 +85,8 @@ export function pointsOf(table: Pick<Table, 'columns' | 'rows'>, kind: ChartKind
     }),
   );
 
-  const [axis = 0, ...more] = across;
-  const measure = kind === 'line' && more.length === 0 ? measureOf(columns[axis]) : undefined;
-  const rows = first.filter((row) => shown.has(cellsKey(row, split)));
-  const placeable = rows.filter((row) => measure?.(row[axis]) !== null);
-  const atPlaces = [...groupBy(placeable, (row) => cellsKey(row, across)).values()];
+  const rows = placeable.filter((row) => shown.has(cellsKey(row, split)));
+  const atPlaces = [...groupBy(rows, (row) => cellsKey(row, across)).values()];
   const placed = atPlaces
     .flatMap((some) => layersOf(some, split).map((layer) => ({ layer, row: some[0] })))
     .map((one, i) => ({ ...one, place: measure?.(one.row?.[axis]) ?? i }))
@@ -100,8 +100,8 @@ export function pointsOf(table: Pick<Table, 'columns' | 'rows'>, kind: ChartKind
   }));
 
   const isAmbiguous = placed.length > atPlaces.length;
-  const unplaced = rows.length - placeable.length;
-  const gaps = placeable.flatMap((row) => drawn.filter((i) => numberIn(row[i]) === null));
+  const unplaced = first.length - placeable.length;
+  const gaps = rows.flatMap((row) => drawn.filter((i) => numberIn(row[i]) === null));
   const notes = [
     first.length < table.rows.length &&
       `Only the first ${grouped(first.length)} of ${grouped(table.rows.length)} rows are drawn.`,

@@ -18,8 +18,17 @@ function around(label: string, differsAt: number, most: number): string {
   return `${label.slice(0, head)}…${cut(label.slice(Math.max(head, from)), room)}`;
 }
 
+/** Drops the first words that all long labels share, since they tell none from another. */
+function withoutSharedStart(labels: readonly string[], most: number): string[] {
+  const [first = '', ...others] = [...new Set(labels.filter(({ length }) => length > most))];
+  const shared = others.length > 0 ? Math.min(...others.map((other) => sharedLength(first, other))) : 0;
+  const start = first.slice(0, shared).search(/[^ _/.-]*$/);
+  return labels.map((label) => (label.length > most && start > 1 ? `…${label.slice(start)}` : label));
+}
+
 /** Each label in at most `most` characters. Labels that differ still do once they are cut, by a number if need be. */
-export function shortened(labels: readonly string[], most: number): string[] {
+export function shortened(whole: readonly string[], most: number): string[] {
+  const labels = withoutSharedStart(whole, most);
   const sorted = [...new Set(labels)].sort();
   const short = new Map(
     sorted.map((label, i) => {

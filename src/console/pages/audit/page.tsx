@@ -71,7 +71,7 @@ export function AuditPage({ query }: { query: URLSearchParams }): VNode {
   );
   return (
     <Page title="Audit" lead="Who asked what of your data, and what you asked yourself." actions={refresh}>
-      <Filters choice={choice} accounts={accounts} onChange={(some) => goWith({ ...choice, ...some })} />
+      <Filters choice={choice} accounts={accounts} onChange={(some) => goWith({ since: choice.since, ...some })} />
       <Loaded load={load} what="the audit log">
         {({ now, filter, first, by, timeline }) =>
           first.rows.length > 0 ? (
