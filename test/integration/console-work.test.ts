@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { describeInBrowsers } from '../support/browser.js';
 import { ADS, TestRoom } from '../support/room.js';
+import { servedRoom } from '../support/served-room.js';
 import { until, writeCredential } from '../support/server.js';
 
 const DRAFT = "SELECT COUNT(*) AS private_draft FROM customers WHERE status = 'GOLD'";
@@ -64,6 +65,25 @@ describeInBrowsers("an analyst's work in the console", ({ serve, open }) => {
     expect(await tab.sql()).to.equal(DRAFT);
     await tab.page.keyboard.press('ControlOrMeta+z');
     expect(await tab.sql()).to.equal('SELECT 42');
+  });
+
+  it('labels a remainder row, keeps it off the axis, and sets a warning apart', async () => {
+    const tab = await open(await serve(servedRoom(), { accounts: ['ann'] }), 'ann');
+    await tab.go('Query');
+    await tab.query(
+      "SELECT city, COUNT(*) AS n FROM people WHERE city IN ('c3', 'c4', 'c5', 'c6') GROUP BY city ORDER BY n DESC LIMIT 3",
+    );
+    expect(await tab.rows()).to.deep.equal([
+      ['NULL', '7'],
+      ['c6', '6'],
+      ['c5', '5'],
+    ]);
+    expect(await tab.page.getByRole('rowheader').allInnerTexts()).to.deep.equal(['Remainder', '2', '3']);
+    expect(await tab.page.locator('.result .note.bad').innerText()).to.match(/^Warning: /);
+    expect(await tab.violations()).to.deep.equal([]);
+    await tab.button('Bar chart').click();
+    await tab.sees('Not drawn: 1 remainder row');
+    expect(await tab.page.locator('.chart svg > text').allTextContents()).to.deep.equal(['c6', 'c5']);
   });
 
   async function openTemplate(id: string) {

@@ -129,7 +129,7 @@ describe('the HTTP listener', () => {
   const hangUp = async (client) => {
     client.abort();
     await until(async () => (await served.metric('anteroom_queries_running')) === 0);
-    return until(async () => (await served.audit('ann')).slice(0, 1).find(({ OUTCOME }) => OUTCOME === 'UNAVAILABLE'));
+    return until(async () => (await served.audit('ann')).slice(0, 1).find(({ OUTCOME }) => OUTCOME === 'CANCELLED'));
   };
 
   it('cancels the query of a client that hangs up', async () => {

@@ -1,7 +1,7 @@
 import { cellText } from '../../common/format/cell.js';
 import type { NdjsonLine } from '../../common/format/ndjson.js';
 import { Refusal } from '../../common/refusal.js';
-import type { Row, Table, TableHead } from '../../common/table.js';
+import { remaindersOf, type Row, type Table, type TableHead } from '../../common/table.js';
 import { unreachable } from './failure.js';
 
 async function* linesOf({ body }: Response): AsyncGenerator<string> {
@@ -20,19 +20,19 @@ async function* linesOf({ body }: Response): AsyncGenerator<string> {
 /** Gives the whole result or a refusal, and never the rows of one that was cut short. */
 export async function readTable(response: Response, onRows: (count: number) => void): Promise<Table> {
   let head: TableHead | undefined;
-  let isWhole = false;
+  let end: Extract<NdjsonLine, { end: unknown }>['end'] | undefined;
   const rows: Row[] = [];
   for await (const text of linesOf(response)) {
     const line = JSON.parse(text) as NdjsonLine;
     if ('error' in line) throw Refusal.fromJSON(line);
     if ('columns' in line) head = line;
-    else if ('end' in line) isWhole = line.end.rows === rows.length;
+    else if ('end' in line) end = line.end;
     else {
       for (const row of line.rows) rows.push(row);
       onRows(rows.length);
     }
   }
-  if (head && isWhole) return { ...head, rows };
+  if (head && end?.rows === rows.length) return { ...head, rows, ...remaindersOf({ ...head, ...end }) };
   throw unreachable('The connection broke before the result was complete.');
 }
 

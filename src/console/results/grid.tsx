@@ -18,7 +18,9 @@ const SAMPLE = 100;
 
 type Place = readonly [row: number, column: number];
 
-function widthsOf({ columns, rows }: Table): number[] {
+const REMAINDER = { label: 'Remainder', meaning: 'The groups that are too small to show, pooled into one row' };
+
+function widthsOf({ columns, rows, remainderRows }: Table): number[] {
   const sample = [...rows.slice(0, SAMPLE), ...rows.slice(-SAMPLE)];
   const pixels = (characters: number): number => Math.ceil(characters * SIZES.character) + SIZES.padding;
   const widths = columns.map((column, i) => {
@@ -31,7 +33,7 @@ function widthsOf({ columns, rows }: Table): number[] {
     );
     return Math.min(SIZES.widest, pixels(longest));
   });
-  return [pixels(grouped(rows.length).length + 1), ...widths];
+  return [pixels(Math.max(grouped(rows.length).length + 1, remainderRows ? REMAINDER.label.length : 0)), ...widths];
 }
 
 function moved([row, column]: Place, { key, ctrlKey, metaKey }: KeyboardEvent, page: number): Place | undefined {
@@ -64,6 +66,7 @@ export function Grid({ table }: { table: Table }): VNode {
   const spare = clamp(Math.floor((width - sum(least)) / columns.length), SIZES.spare);
   const widths = least.map((one, i) => (i > 0 ? one + spare : one));
   const numeric = useMemo(() => columns.map((column) => (isNumeric(column) ? 'number' : undefined)), [columns]);
+  const remainders = useMemo(() => new Set(table.remainderRows), [table]);
   const [first, setFirst] = useState(0);
   const [active, setActive] = useState<Place>();
 
@@ -132,7 +135,13 @@ export function Grid({ table }: { table: Table }): VNode {
               </div>
               {rows.slice(first, first + shown).map((row, offset) => (
                 <div role="row" aria-rowindex={first + offset + 2}>
-                  <div role="rowheader">{grouped(first + offset + 1)}</div>
+                  {remainders.has(first + offset) ? (
+                    <div role="rowheader" class="remainder" title={REMAINDER.meaning}>
+                      {REMAINDER.label}
+                    </div>
+                  ) : (
+                    <div role="rowheader">{grouped(first + offset + 1)}</div>
+                  )}
                   {row.map((cell, i) => {
                     const isActive = active?.[0] === first + offset && active[1] === i;
                     const onClick = (): void => setActive([first + offset, i]);

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
+import { counted } from '../../common/counts.js';
 import { isNumeric } from '../../common/format/cell.js';
 import type { Table } from '../../common/table.js';
 import { Select } from '../parts/controls.js';
@@ -14,8 +15,16 @@ function placesIn(value: string): number[] {
   return value === '' ? [] : value.split(',').map(Number);
 }
 
+/** A remainder is no value of any key, so it has no place on an axis. */
+function withoutRemainders({ columns, rows, remainderRows }: Table): Pick<Table, 'columns' | 'rows'> {
+  const remainders = new Set(remainderRows);
+  return { columns, rows: rows.filter((_, i) => !remainders.has(i)) };
+}
+
 /** What the user chooses is kept under `keptAs`, for as long as results have those columns. */
-export function TableChart({ table, kind, keptAs }: { table: Table; kind: ChartKind; keptAs: string }): VNode {
+export function TableChart({ table: whole, kind, keptAs }: { table: Table; kind: ChartKind; keptAs: string }): VNode {
+  const table = useMemo(() => withoutRemainders(whole), [whole]);
+  const remainders = whole.rows.length - table.rows.length;
   const { columns } = table;
   const [chosen, setChosen] = useKept<NamedPlan | null>(keptAs, () => null);
   const plan = useMemo(() => (chosen && planIn(columns, chosen)) ?? usualPlan(table), [table, chosen]);
@@ -70,6 +79,12 @@ export function TableChart({ table, kind, keptAs }: { table: Table; kind: ChartK
         </fieldset>
       </div>
       <Chart kind={kind === 'line' && isAmbiguous ? 'dots' : kind} {...{ title, series, points }} height={320} />
+      {remainders > 0 && (
+        <p class="muted">
+          Not drawn: {counted(remainders, 'remainder row')} of pooled small groups. The table has{' '}
+          {remainders > 1 ? 'them' : 'it'}.
+        </p>
+      )}
       {notes.length > 0 && <p class="muted">{notes.join(' ')}</p>}
     </div>
   );

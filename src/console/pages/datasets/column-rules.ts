@@ -16,6 +16,7 @@ export function columnRules(
     aggregation &&
       isIn(aggregation.entityKeys) &&
       `At least ${aggregation.minGroupSize} distinct in each group${others > 0 ? `, with ${counted(others, 'other key')}` : ''}`,
+    isIn(aggregation?.ownedKeys) && 'Each value belongs to one entity',
     join?.required && isIn(join.columns) && 'Key of the required join',
     isIn(rowAccess?.columns) && 'Decides which rows are seen',
   ];
