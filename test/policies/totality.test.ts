@@ -135,6 +135,9 @@ describe('a query on protected data', function () {
       `${instant} AT TIME ZONE 'Nowhere'`,
       `repeat(${text}, ${columnOf('INTEGER', 'a')})`,
       `lpad(${text}, ${columnOf('INTEGER', 'a')}, 'x')`,
+      `'{"a": 1}' ->> ${text}`,
+      `(${columnOf('JSON', 'b')})[${text}]`,
+      `list_transform([${text}], key -> json_keys('{}', key))`,
       `CAST(${text} AS INT) + CAST(${text} AS INT)`,
     ];
     for (const expression of ran) expect(await neverFails(over(expression)), expression).to.equal(1);
@@ -142,6 +145,8 @@ describe('a query on protected data', function () {
       `${text} LIKE ${text} ESCAPE '('`,
       `${text} LIKE 'a(' ESCAPE '('`,
       `timezone(${text}, ${instant})`,
+      `(${columnOf('JSON', 'a')})['a"..*."a']`,
+      `list_reduce(string_split(${text}, ''), (x, y) -> x || y)`,
     ];
     for (const expression of refused) expect(await neverFails(over(expression)), expression).to.equal(0);
   });

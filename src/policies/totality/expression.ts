@@ -16,6 +16,7 @@ import { mapSubqueries } from '../../sql/plan/walk.js';
 import { alwaysFits, commonType } from '../../sql/types/conversion.js';
 import { TIMESTAMP_TZ } from '../../sql/types/type-names.js';
 import type { Types } from '../../sql/types/types.js';
+import { takesPathFromRow, withoutBackslash } from './json-paths.js';
 
 export const COMPARISONS = new Set([
   '=',
@@ -136,6 +137,11 @@ export class Guard {
         arg.kind === 'apply' && arg.name === LAMBDA
           ? { ...arg, args: arg.args.map((part, index) => (index === 0 ? part : body(part))) }
           : this.value(arg),
+      );
+    }
+    if (takesPathFromRow(expr, types)) {
+      return this.attempt(
+        each((arg, index) => (index === 1 ? withoutBackslash(this.as('VARCHAR', arg)) : this.value(arg))),
       );
     }
     if (this.asksForMissingPart(expr)) return cast(NULL, types.of(expr));
