@@ -49,7 +49,7 @@ const release: Release<AggregationRule> = {
     const example =
       key === undefined ? `SELECT COUNT(*) FROM ${name}` : `SELECT ${key}, COUNT(*) FROM ${name} GROUP BY ${key}`;
     const onKey = reference.use.allowsPerEntitySteps
-      ? `A subquery may read them where it matches ${listed(keyNames(reference))} with = against a plain column. Otherwise: `
+      ? `A subquery may read them where it matches ${listed(keyNames(reference))} with = against a plain column, beside any other condition: add that match. Otherwise: `
       : '';
     return new Refusal(
       'AGGREGATION_REQUIRED',
