@@ -65,9 +65,10 @@ export function trackAggregate(tracker: Tracker, step: Aggregate, carried: Track
       releaseOf(first.use.kind).checkBlock(step, raw.references);
     } catch (error) {
       const hint = step.outermost ? undefined : outerJoinHint(tracker, raw, step.keys);
-      throw error instanceof Refusal && hint
-        ? new Refusal(error.code, error.message, `${hint} ${error.hint}`, error.offset)
-        : error;
+      if (!(error instanceof Refusal) || !hint) throw error;
+      // Where the block groups by some reference's key, it was meant to defer, and no other advice would make it right.
+      const wasMeant = raw.references.some((reference) => isKeyedBy(reference, step.keys));
+      throw new Refusal(error.code, error.message, wasMeant ? hint : `${hint} ${error.hint}`, error.offset);
     }
     if (sets.length > MAX_GROUPING_SETS) {
       const message = `Over single rows, the limit is ${MAX_GROUPING_SETS} grouping sets.`;

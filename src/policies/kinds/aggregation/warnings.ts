@@ -29,6 +29,7 @@ interface Groups {
 /** These are never TRUE of a NULL, so on a key they drop the remainder row. */
 const REJECT_NULL = new Set(['=', '<>', '<', '<=', '>', '>=', 'is_not_null', 'between', 'in', '~~', '!~~', '~~*']);
 
+const AGGREGATE_BEFORE = 'To keep the other side’s rows, such as empty days, aggregate in a subquery before the join.';
 const RUNS_OVER_GAPS =
   'A running total, a moving average or LAG passes over the groups that are too small, as if they were not there.';
 
@@ -172,10 +173,10 @@ function unmatchedNotice(reference: Governed): string {
   const { name } = viewOf(scan);
   const fate = `A row that finds no match in ${name} counts as none of its entities, so a group or a value made of such rows is hidden`;
   const onKey = `the match is on ${listed(keyNames(reference))}`;
-  if (use.countsUnmatched) return `${fate}. count_unmatched holds only where ${onKey}.`;
+  if (use.countsUnmatched) return `${fate}. count_unmatched holds only where ${onKey}. ${AGGREGATE_BEFORE}`;
   const lift = use.allowsPerEntitySteps
-    ? `Its provider can allow them with count_unmatched: true, where ${onKey}. Until then, use an inner join.`
-    : 'Use an inner join, or aggregate it in a subquery before the join.';
+    ? `Its provider can allow them with count_unmatched: true, where ${onKey}. ${AGGREGATE_BEFORE}`
+    : AGGREGATE_BEFORE;
   return `Warning: ${fate}: a control group vanishes. ${lift}`;
 }
 
