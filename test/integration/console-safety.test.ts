@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import { describeInBrowsers, type Tab } from '../support/browser.js';
 import { collaboration, doc, offering, source } from '../support/resources.js';
 import { TestRoom } from '../support/room.js';
+import { until } from '../support/server.js';
 
 const MARKUP = '<script>alert(1)</script><img src=x onerror=alert(2)>';
 const SQL = `SELECT "${MARKUP}", id FROM people /* ${MARKUP} */`;
@@ -130,7 +131,10 @@ describeInBrowsers("the console's pages", ({ serve, open }) => {
 
     const tab = await open(served);
     const refusal = await tab.page.evaluate("document.body.innerHTML = '<b>x</b>'").catch(String);
-    expect(refusal).to.contain('TrustedHTML');
-    for (const line of tab.complaints.splice(0)) expect(line).to.contain('TrustedHTML');
+    // Chromium's words, and Firefox's.
+    const blocked = /TrustedHTML|Sink type mismatch|require-trusted-types-for/;
+    expect(refusal).to.match(blocked);
+    await until(() => tab.complaints.length > 0);
+    for (const line of tab.complaints.splice(0)) expect(line).to.match(blocked);
   });
 });

@@ -1,4 +1,6 @@
 import { expect } from 'chai';
+import { AuditReader } from '../../src/audit/reader.js';
+import { auditLog } from '../../src/audit/writer.js';
 import { finishTeardowns } from '../../src/controller/teardown.js';
 import { inspection } from '../../src/controller/inspection.js';
 import { propose } from '../../src/controller/propose.js';
@@ -102,6 +104,30 @@ export function behavesAsAStore(newDatabase: () => Promise<Database>) {
     ]);
     await store.audit.finish('q', { outcome: 'OK', rows: 3, milliseconds: 1.5 });
     expect(await sql('SELECT outcome, CAST(row_count AS INTEGER) FROM anteroom_audit')).to.deep.equal([['OK', 3]]);
+  });
+
+  it('gives a provider the audit entry of an attempt on a link that is gone, and the runner its reason', async () => {
+    await commit(snapshotIn({ own: [collaboration('own', { run: { own: [] } })], run: [membership('own')] }));
+    const start = { id: 'q', startedAt: '2030-01-01T00:00:00.000Z', account: 'run', protocol: 'cli', revision: '2' };
+    const reason = 'There is no view "people\0".';
+    await auditLog(store).begin(
+      {
+        ...start,
+        kind: 'query',
+        text: 'FROM people',
+        arguments: null,
+        collaboration: null,
+        askedIn: 'room',
+        datasets: [],
+      },
+      { outcome: 'VIEW_NOT_FOUND', reason, rows: 0, milliseconds: 1 },
+    );
+    const reasons = async (account) => {
+      const { columns, rows } = await new AuditReader(other).entries(account, { outcome: 'REFUSED' });
+      return rows.map((row) => row[columns.findIndex(({ name }) => name === 'REASON')]);
+    };
+    expect(await reasons('own')).to.deep.equal(['own.sales_V1.people was not linked for run.']);
+    expect(await reasons('run')).to.deep.equal([reason]);
   });
 
   it('writes nothing when nothing changed', async () => {

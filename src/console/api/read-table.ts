@@ -1,7 +1,7 @@
 import { cellText } from '../../common/format/cell.js';
 import type { NdjsonLine } from '../../common/format/ndjson.js';
 import { Refusal } from '../../common/refusal.js';
-import { remaindersOf, type Row, type Table, type TableHead } from '../../common/table.js';
+import type { Row, Table, TableHead } from '../../common/table.js';
 import { unreachable } from './failure.js';
 
 async function* linesOf({ body }: Response): AsyncGenerator<string> {
@@ -32,7 +32,8 @@ export async function readTable(response: Response, onRows: (count: number) => v
       onRows(rows.length);
     }
   }
-  if (head && end?.rows === rows.length) return { ...head, rows, ...remaindersOf({ ...head, ...end }) };
+  if (head && end?.rows === rows.length)
+    return { ...head, rows, ...(end.remainderRows && { remainderRows: end.remainderRows }) };
   throw unreachable('The connection broke before the result was complete.');
 }
 
