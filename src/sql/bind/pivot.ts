@@ -22,9 +22,12 @@ interface Cell {
   readonly conditions: readonly Expr[];
 }
 
-/** Text takes the type of what it is compared with, so `IN (1, 2)` suits a column of numbers and one of text. */
-function comparand(value: Literal): Literal {
-  return value.type === 'INTEGER' || value.type === 'BOOLEAN' ? text(value.text) : value;
+/** A value that is not of the operand's type matches no row. */
+function matches(operand: Expr, value: Literal, at: number): Expr {
+  if (value.type === 'NULL') return apply('is_null', operand);
+  // Text takes the type of what it is compared with, so `IN (1, 2)` suits a column of numbers and one of text.
+  const comparand = value.type === 'INTEGER' || value.type === 'BOOLEAN' ? text(value.text) : value;
+  return apply('try', { ...apply('=', operand, comparand), at });
 }
 
 function cellsOf({ expressions, entries }: PivotAxis, at: number, site: Site): Cell[] {
@@ -38,7 +41,7 @@ function cellsOf({ expressions, entries }: PivotAxis, at: number, site: Site): C
       labels: alias === undefined ? values.map(({ type, text }) => (type === 'NULL' ? type : text)) : [alias],
       conditions: values.flatMap((value, index) => {
         const operand = operands[index];
-        return operand ? { ...apply('is_not_distinct', operand, comparand(value)), at } : [];
+        return operand ? matches(operand, value, at) : [];
       }),
     };
   });
