@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect } from 'chai';
 import { filesLike, TOP } from '../support/documents.js';
-import { applyRetail, FIELDS, RETAIL } from '../support/retail.js';
+import { applyRetail, FIELDS, fieldsNamedIn, RETAIL } from '../support/retail.js';
 import { refusalOf, TestRoom } from '../support/room.js';
 import { openWorkbench } from '../support/workbench.js';
 
@@ -158,10 +158,10 @@ describe('everyday measurement queries', () => {
 
     for (const name of namesOf(({ needs }) => needs)) {
       const { needs, onlyWarns } = CASES[name];
-      it(`${name} ${onlyWarns ? 'warns' : 'is refused'}, and names ${needs} first`, async () => {
+      it(`${name} ${onlyWarns ? 'warns' : 'is refused'}, and names ${needs}`, async () => {
         const outcome = query(QUERIES[name]);
         const advice = onlyWarns ? warningsOf(await outcome).join(' ') : (await refusalOf(outcome)).hint;
-        expect(advice.match(FIELDS.join('|'))?.[0], advice).to.equal(needs);
+        expect(fieldsNamedIn(advice), advice).to.deep.equal([needs]);
       });
     }
   });
