@@ -1,30 +1,12 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { runs, SEED } from '../support/draws.js';
-import { comparable, openWorkbench, TINY_CUT_OFFS, valuesOf } from '../support/workbench.js';
+import { comparable, openWorkbench, TINY_CUT_OFFS } from '../support/workbench.js';
 import { query, sqlOf, world } from './model/draw.js';
 import { joinQuery, joinSqlOf, joinWorld } from './model/draw-joins.js';
 import { evaluateJoin } from './model/evaluate-joins.js';
 import { evaluate } from './model/evaluate.js';
-
-function policiesOf({ aggregation, rowAccess, mask, join, projection } = {}) {
-  return {
-    aggregation: aggregation && { policy: 'crowd', ...aggregation },
-    rowAccess: rowAccess?.rule,
-    masks: mask ? [{ policy: 'mask', arguments: ['val', 'other'], ...mask.rule }] : [],
-    join: join && { policy: 'matched', ...join },
-    projections: projection ? [{ policy: 'unseen', ...projection }] : [],
-  };
-}
-
-async function offer(bench, drawn) {
-  const datasets = {};
-  for (const [name, { rows, layers, table }] of Object.entries(drawn)) {
-    if (!table) await bench.table(name, valuesOf(rows, { e: 'BIGINT', h: 'INTEGER', g: 'VARCHAR', x: 'BIGINT' }));
-    datasets[name] = { table, source: policiesOf(layers[0]), ...policiesOf(layers[1]) };
-  }
-  bench.offer(datasets);
-}
+import { offer } from './model/offer.js';
 
 const WAYS = {
   'in one statement': undefined,
