@@ -122,6 +122,15 @@ describe('per-entity SQL', () => {
     }
   });
 
+  it('names count_unmatched where an outer join keeps a set operator from being per entity', async () => {
+    const sql =
+      'SELECT COUNT(*) FROM (SELECT id FROM mine LEFT JOIN ads ON person = id INTERSECT SELECT person FROM sales)';
+    offer(3);
+    expect((await bench.outcome(sql)).error.hint).to.include('count_unmatched');
+    offer(3, ALL_FIELDS);
+    expect((await bench.query(sql)).rows).to.deep.equal([[15]]);
+  });
+
   it('says that NOT IN drops NULL keys', async () => {
     offer(3, ALL_FIELDS);
     const { notices } = await bench.query(withFields[0]);

@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import { inSlices } from '../../src/common/async.js';
 import { createRateLimiter } from '../../src/server/limits/rate-limiter.js';
 
-describe("the intake of an account's long requests", () => {
+describe("the rate limit on an account's long requests", () => {
   /** At one character a second, whatever must wait does so for longer than any test. */
   const open = () => createRateLimiter({ small: 100, burst: 3000, perSecond: 1 });
   const stateOf = (turn) => Promise.race([turn.then(() => 'taken', String), nextTurn('waiting')]);

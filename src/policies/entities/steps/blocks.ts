@@ -28,7 +28,7 @@ export function perEntityHint(reference: Reference, advice: (keys: string) => st
 }
 
 /** Where only an outer join keeps these columns from being every reference's key: how the provider can allow that. */
-function outerJoinHint(tracker: Tracker, raw: RawRows, columns: readonly ColumnId[]): string | undefined {
+export function outerJoinHint(tracker: Tracker, raw: RawRows, columns: readonly ColumnId[]): string | undefined {
   const named = withOwners(raw, columns);
   const mixed = raw.references.filter((reference) => !isKeyedBy(reference, named));
   const isOuter = (reference: Reference): boolean => tracker.unmatched.some((one) => isSameReference(one, reference));

@@ -6,7 +6,7 @@ import { afterUnion, isKeyedBy, type KeyedReference } from '../keys.js';
 import { adoptionOf } from '../matching.js';
 import { isSameReference } from '../reference.js';
 import { AGGREGATE_FIRST, type Tracked, type Tracker } from '../tracking.js';
-import { perEntityHint } from './blocks.js';
+import { outerJoinHint, perEntityHint } from './blocks.js';
 import { adopting } from './unmatched.js';
 
 /** A row that EXCEPT leaves is in no branch but the first, so it must adopt the entities of the others. */
@@ -42,7 +42,9 @@ export function trackSet(tracker: Tracker, step: SetStep, carried: Tracked): Tra
   // The rows are compared as they are, so a column that an entity owns cannot stand for its key here.
   const mixed = united.raw.references.find((reference) => !isKeyedBy(reference, step.columns));
   if (mixed) {
-    const hint = perEntityHint(mixed, (keys) => `Select ${keys} in every branch`);
+    const hint =
+      outerJoinHint(tracker, united.raw, step.columns) ??
+      perEntityHint(mixed, (keys) => `Select ${keys} in every branch`);
     tracker.refuse(`${step.operator.toUpperCase()} across entities`, mixed, hint, step.at);
     return united;
   }
