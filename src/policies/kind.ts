@@ -1,7 +1,7 @@
 /** What a kind of policy must say about itself. Everything else in Anteroom learns of policies through this. */
-import type { TObject, TSchema } from '@sinclair/typebox';
+import type { TProperties, TSchema } from '@sinclair/typebox';
 import type { FieldDiagnostic } from '../common/field-diagnostic.js';
-import type { ValueOf } from '../common/fields.js';
+import type { Immutable } from '../common/fields.js';
 import type { Enforcer } from './enforcer.js';
 
 /** The order in which policies meet a query: in its views, before it runs, at its aggregates, and on its result. */
@@ -76,7 +76,7 @@ export interface PolicyKind<Spec = unknown, Binding = unknown, Rule = unknown> {
     readonly columnFields: readonly string[];
   };
   /** A stored rule that does not conform closes its dataset. */
-  readonly rule: TObject;
+  readonly rule: { readonly properties: TProperties };
   /** What a runner is shown of a rule in listings, HTTP and the console. Never a body. */
   readonly listing: {
     readonly key: string;
@@ -111,13 +111,20 @@ export interface PolicyKind<Spec = unknown, Binding = unknown, Rule = unknown> {
 
 type One<T> = T extends readonly (infer Item)[] ? Item : T;
 
+/** A schema, by the type of the values that it accepts. */
+interface Describes<Value> {
+  readonly static: Value;
+}
+
+type KindOf<Spec, Binding, Rule> = PolicyKind<Immutable<Spec>, Immutable<One<Binding>>, Immutable<Rule>>;
+
 /** Gives a kind's methods the types that its three schemas describe. */
-export function definePolicy<Spec extends TSchema, Binding extends TSchema, Rule extends TObject>(
-  kind: PolicyKind<ValueOf<Spec>, One<ValueOf<Binding>>, ValueOf<Rule>> & {
-    readonly spec: Spec;
-    readonly binding: { readonly schema: Binding };
-    readonly rule: Rule;
+export function definePolicy<Spec, Binding, Rule>(
+  kind: NoInfer<KindOf<Spec, Binding, Rule>> & {
+    readonly spec: Describes<Spec>;
+    readonly binding: { readonly schema: Describes<Binding> };
+    readonly rule: Describes<Rule>;
   },
-): PolicyKind<ValueOf<Spec>, One<ValueOf<Binding>>, ValueOf<Rule>> {
+): KindOf<Spec, Binding, Rule> {
   return kind;
 }

@@ -47,8 +47,8 @@ describe('a clean room in a cluster', () => {
       const { catalog } = resolve(resources.map(({ resource }) => resource));
       const stored = await replica.stored();
       expect(stored.participations.size).to.be.greaterThan(1);
-      for (const part of ['resources', 'conditions', 'agreements', 'rooms']) {
-        // The demo's kustomization adds column_order to a resource. The order that results is compared, in `rooms`.
+      for (const part of ['resources', 'conditions', 'agreements', 'participations']) {
+        // The demo's kustomization adds column_order to a resource. The order that results is compared, in the links.
         const kept = (key, value) => (key === 'column_order' ? undefined : value);
         const plain = (state) => JSON.parse(JSON.stringify(Object.fromEntries(state[part]), kept));
         expect(plain(stored), part).to.deep.equal(plain(catalog));
