@@ -1,6 +1,5 @@
 import { canonicalJson } from '../common/canonical-json.js';
-import { keyBy, paired } from '../common/collections.js';
-import { isRecord } from '../resources/validate.js';
+import { isRecord, keyBy, paired } from '../common/collections.js';
 
 /** One field that differs. A side that lacks the field is left out. */
 export interface FieldChange {

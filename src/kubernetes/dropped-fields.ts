@@ -1,7 +1,8 @@
 import type { FieldDiagnostic } from '../common/field-diagnostic.js';
 import { KINDS } from '../resources/kinds.js';
-import { isRecord, unknownFields } from '../resources/validate.js';
+import { unknownFields } from '../resources/validate.js';
 import type { ClusterObject } from './objects.js';
+import { isRecord } from '../common/collections.js';
 
 const LAST_APPLIED = 'kubectl.kubernetes.io/last-applied-configuration';
 

@@ -2,7 +2,7 @@ import { Document, isMap, isScalar, isSeq, parseAllDocuments, type YAMLMap } fro
 import { accountName, fold } from '../common/names.js';
 import type { MembershipSpec } from '../resources/membership.js';
 import { API_VERSION, type Kind, type Specs } from '../resources/resource.js';
-import { isRecord } from '../resources/validate.js';
+import { isRecord } from '../common/collections.js';
 
 const STYLE = { lineWidth: 0 };
 

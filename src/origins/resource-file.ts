@@ -2,10 +2,10 @@ import { accountName } from '../common/names.js';
 import { intendedKey, readDocument } from '../resources/document.js';
 import type { FieldDiagnostic, Path } from '../common/field-diagnostic.js';
 import { API_VERSION } from '../resources/resource.js';
-import { isRecord } from '../resources/validate.js';
 import { parseYaml, type Note, type YamlDocument } from '../resources/yaml/parse.js';
 import type { Placed, FileDiagnostic } from './origin.js';
 import { isAccountName, topDirectory } from './paths.js';
+import { isRecord } from '../common/collections.js';
 
 /** A file that an origin found: its bytes, or why they cannot be had. */
 export type FileContent =

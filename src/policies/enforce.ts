@@ -15,7 +15,7 @@ import { trackEntities } from './entities/track.js';
 import { viewOf } from './governed-view.js';
 import { checkJoinKeys } from './join-keys.js';
 import type { PolicyKind, QueryOutcome } from './kind.js';
-import { byPhase, POLICIES } from './registry.js';
+import { byPhase, enforcerOf, POLICIES } from './registry.js';
 import { withoutBadConstants } from './totality/constants.js';
 import { guardPlan } from './totality/plan.js';
 import { typoNotices } from './totality/typos.js';
@@ -38,7 +38,7 @@ async function enforcersFor(scans: readonly Scan[]): Promise<Map<string, Enforce
     );
   const enforcers = new Map<string, Enforcer>();
   for (const kind of [...names].map(kindNamed).sort(byPhase)) {
-    const enforcer = await kind.enforcer();
+    const enforcer = await enforcerOf(kind);
     if (!enforcer[kind.phase]) throw new Error(`Internal error: the policy ${kind.name} has no ${kind.phase} hook`);
     enforcers.set(kind.name, enforcer);
   }

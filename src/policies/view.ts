@@ -17,6 +17,7 @@ import { bindBody, type BodyTools } from './body.js';
 import { PolicyError } from './errors.js';
 import type { Body } from './kind.js';
 import { readLayer, UNKNOWN_KIND } from './layer.js';
+import { enforcerOf } from './registry.js';
 import { entityRulesOf, type GovernedDataset, type Layer } from './rules.js';
 import { withoutBadConstants } from './totality/constants.js';
 import { guardPlan } from './totality/plan.js';
@@ -79,7 +80,7 @@ class ViewBuilder {
         throw new PolicyError(policy, message, 'Run the version of Anteroom that wrote the state, or apply again.');
       }
       if (kind.phase !== 'view') continue;
-      const enforcer = await kind.enforcer();
+      const enforcer = await enforcerOf(kind);
       try {
         await assertDefined(enforcer.view?.(builder, rule), `the view hook of ${kind.name}`);
       } catch (error) {

@@ -42,7 +42,6 @@ export class Attempt {
   /** The writing of the entry that says that the query starts. */
   private logging: Promise<void> | undefined;
   private rows = 0;
-  private readonly remainderRows: number[] = [];
 
   constructor(
     private readonly services: Services,
@@ -83,9 +82,9 @@ export class Attempt {
         admit: () => this.admit(),
         warn: (error) => onFailure(this.id, error),
       });
-      const { columns, notices } = running;
+      const { columns, notices, remainderRows } = running;
       const batches = await this.stream(running);
-      return { columns, notices, revision: this.access.revision, remainderRows: this.remainderRows, batches };
+      return { columns, notices, revision: this.access.revision, remainderRows, batches };
     } catch (error) {
       running?.close(false);
       throw await this.fail(error);
@@ -125,16 +124,8 @@ export class Attempt {
         'Aggregate or filter it, or add a LIMIT.',
       );
     }
-    const rows = batch && this.withoutMarks(batch, running.columns.length);
     this.rows += batch?.length ?? 0;
-    return rows;
-  }
-
-  /** Takes the mark of a remainder off each row, and notes where it was set. */
-  private withoutMarks(batch: Row[], width: number): Row[] {
-    if ((batch[0]?.length ?? 0) <= width) return batch;
-    for (const [index, row] of batch.entries()) if (row[width] === true) this.remainderRows.push(this.rows + index);
-    return batch.map((row) => row.slice(0, width));
+    return batch;
   }
 
   private async log(end?: AuditEnd): Promise<void> {

@@ -14,6 +14,7 @@ import type { ViewDescription } from './analyses.js';
 import { explanation } from './explain.js';
 import { Planner, type Planned } from './planner.js';
 import type { Processor, RunningQuery, Supervisor } from './processor.js';
+import { RemainderMarks } from './remainder-marks.js';
 import { unavailable, ViewLayer } from './view-layer.js';
 
 function columnsOf({ names }: Planned, types: readonly string[]): Column[] {
@@ -41,15 +42,18 @@ export class LocalProcessor implements Processor {
       const planned = await this.planner.plan(task, supervisor);
       await supervisor.admit();
       const cursor = await this.execute(planned, supervisor);
+      const marks = new RemainderMarks(planned.names.length);
       const read = async (): Promise<Row[] | undefined> => {
         const batch = orThrow(await cursor.next());
         const swapped = planned.views.find(({ source }) => !source.isIntact());
         if (swapped) throw unavailable(swapped.target);
+        if (batch) marks.strip(batch);
         return batch;
       };
       return {
         columns: columnsOf(planned, cursor.types),
         notices: planned.notices,
+        remainderRows: marks.positions,
         next: () => this.diagnosed(task, signal, read),
         close: (isSound) => cursor.close(isSound),
       };

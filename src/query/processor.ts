@@ -28,7 +28,8 @@ export interface Supervisor {
 export interface RunningQuery {
   readonly columns: readonly Column[];
   readonly notices: readonly string[];
-  /** A row may have one cell more than there are columns, which is true on a remainder row. */
+  /** The positions of the remainder rows. It has them all once the last row is read. */
+  readonly remainderRows: readonly number[];
   next(): Promise<Row[] | undefined>;
   /** `isSound` says that nothing failed. */
   close(isSound: boolean): void;

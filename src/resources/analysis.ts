@@ -12,7 +12,8 @@ import {
   wordForm,
   type ValueOf,
 } from '../common/fields.js';
-import { isRecord, schemaDiagnostics } from './validate.js';
+import { schemaDiagnostics } from './validate.js';
+import { isRecord } from '../common/collections.js';
 
 const view = text('A template view.', { minLength: 1, maxLength: 773 });
 

@@ -2,7 +2,7 @@ import { stringify } from 'yaml';
 import { RULES } from './crd-rules.js';
 import { KIND_NAMES, KINDS } from './kinds.js';
 import { GROUP, type Kind } from './resource.js';
-import { isRecord } from './validate.js';
+import { isRecord } from '../common/collections.js';
 
 /** Keywords that a structural schema may not hold. The controller still checks them. */
 const NOT_STRUCTURAL = ['propertyNames', 'x-form'];

@@ -4,7 +4,8 @@ import { closed, form, optional, text } from '../common/fields.js';
 import { under, type FieldDiagnostic, type Path } from '../common/field-diagnostic.js';
 import { KIND_NAMES, KINDS, type KindDefinition } from './kinds.js';
 import { API_VERSION, GROUP, resourceKey, type Kind, type Resource, type Specs } from './resource.js';
-import { isRecord, schemaDiagnostics } from './validate.js';
+import { schemaDiagnostics } from './validate.js';
+import { isRecord } from '../common/collections.js';
 
 /** What one YAML or JSON document turned out to be. Paths start at the document. */
 export type Reading =

@@ -1,7 +1,7 @@
 import { envelope } from './document.js';
 import { KIND_NAMES, KINDS } from './kinds.js';
 import { API_VERSION, type Kind } from './resource.js';
-import { isRecord } from './validate.js';
+import { isRecord } from '../common/collections.js';
 
 const DIALECT = 'http://json-schema.org/draft-07/schema#';
 

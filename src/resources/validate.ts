@@ -1,5 +1,6 @@
 import type { TSchema } from '@sinclair/typebox';
 import { Ajv, type DefinedError } from 'ajv';
+import { isRecord } from '../common/collections.js';
 import { closest, listed } from '../common/names.js';
 import { pathText, type FieldDiagnostic, type Path } from '../common/field-diagnostic.js';
 
@@ -28,10 +29,6 @@ const TYPE_WORDS: Readonly<Record<string, string>> = {
   integer: 'a whole number',
   number: 'a number',
 };
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
 
 /** Every way in which `value` breaks `schema`, in a person's words. Paths start with `prefix`. */
 export function schemaDiagnostics(schema: TSchema, value: unknown, prefix: Path = []): FieldDiagnostic[] {

@@ -1,9 +1,9 @@
 import { stringify } from 'yaml';
 import { Refusal } from '../common/refusal.js';
 import type { Cell } from '../common/table.js';
-import { isRecord } from '../resources/validate.js';
 import type { Backend } from './backend.js';
 import { specOf } from './spec.js';
+import { isRecord } from '../common/collections.js';
 
 function yaml(value: object): string {
   return stringify(value, { lineWidth: 0, aliasDuplicateObjects: false, compat: 'yaml-1.1' }).trimEnd();

@@ -1,8 +1,7 @@
 import { canonicalJson } from '../../common/canonical-json.js';
-import { groupBy } from '../../common/collections.js';
+import { groupBy, isRecord } from '../../common/collections.js';
 import { isNumeric } from '../../common/format/cell.js';
 import type { Column, Row } from '../../common/table.js';
-import { isRecord } from '../../resources/validate.js';
 import { fieldType, itemType } from './nested-types.js';
 import { exactValue, isLongNumber } from './numbers.js';
 

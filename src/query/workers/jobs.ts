@@ -4,7 +4,7 @@ import type { Row } from '../../common/table.js';
 import type { RunningQuery } from '../processor.js';
 import type { Page, Started } from './protocol.js';
 
-type Rows = Pick<RunningQuery, 'next' | 'close'>;
+type Rows = Pick<RunningQuery, 'next' | 'close'> & Partial<Pick<RunningQuery, 'remainderRows'>>;
 
 interface Job {
   readonly controller: AbortController;
@@ -94,6 +94,10 @@ export class Jobs {
       batch = came.next;
     }
     this.remove(id, true);
-    return { rows: parts.length > 0 ? `[${parts.join()}]` : undefined, isLast: true };
+    return {
+      rows: parts.length > 0 ? `[${parts.join()}]` : undefined,
+      isLast: true,
+      remainderRows: rows.remainderRows,
+    };
   }
 }

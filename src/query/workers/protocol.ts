@@ -41,6 +41,8 @@ export interface Page {
   /** A batch as JSON, which crosses faster than a structured clone. */
   readonly rows: string | undefined;
   readonly isLast: boolean;
+  /** Of the whole result, on its last page. */
+  readonly remainderRows?: readonly number[] | undefined;
 }
 
 /** A result's first page comes with its head, so that a small query takes one round trip. */

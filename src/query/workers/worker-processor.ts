@@ -23,14 +23,18 @@ function sent(task: Task, worker: Worker): SentTask {
 }
 
 /** A job's rows, from its first page on. */
-function rowsOf(job: Job, first: Page): Pick<RunningQuery, 'next' | 'close'> {
+function rowsOf(job: Job, first: Page): Pick<RunningQuery, 'next' | 'close' | 'remainderRows'> {
+  const remainderRows: number[] = [];
   let waiting: Page | undefined = first;
   let isOver = false;
   if (first.isLast) job.finish();
   return {
+    remainderRows,
     async next() {
       if (isOver) return undefined;
-      const { rows, isLast } = waiting ?? (await job.call((calls, id) => calls.next(id)));
+      const page = waiting ?? (await job.call((calls, id) => calls.next(id)));
+      const { rows, isLast } = page;
+      for (const position of page.remainderRows ?? []) remainderRows.push(position);
       [waiting, isOver] = [undefined, isLast];
       if (isLast) job.finish();
       return rows === undefined ? undefined : parseBatch(rows);

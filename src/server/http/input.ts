@@ -2,11 +2,12 @@ import type { IncomingMessage } from 'node:http';
 import type { TObject, TSchema } from '@sinclair/typebox';
 import type { FastifyRequest, FastifySchemaCompiler } from 'fastify';
 import { Refusal } from '../../common/refusal.js';
-import { isRecord, schemaDiagnostics } from '../../resources/validate.js';
+import { schemaDiagnostics } from '../../resources/validate.js';
 import { Busy } from '../limits/busy.js';
 import type { RateLimiter } from '../limits/rate-limiter.js';
 import { TooLarge } from './errors.js';
 import { exchangeOf, type App } from './exchange.js';
+import { isRecord } from '../../common/collections.js';
 
 /** A client that is still sending would miss its refusal, so this much of a body that is too large is read and dropped. */
 const MAX_DROPPED_BYTES = 64_000_000;

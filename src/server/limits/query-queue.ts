@@ -6,7 +6,6 @@ import { messageOf } from '../../common/errors.js';
 import type { Log } from '../../common/log.js';
 import { Cancellation, Refusal } from '../../common/refusal.js';
 import type { Row, TableStream } from '../../common/table.js';
-import { isRecord } from '../../resources/validate.js';
 import { endingOf } from '../../audit/outcomes.js';
 import { asJson } from '../../query/audited-datasets.js';
 import type { AuditStart, AuditWriter } from '../../store/audit-log.js';
@@ -14,6 +13,7 @@ import type { Store } from '../../store/store.js';
 import { Busy, stopping } from './busy.js';
 import type { Metrics } from '../metrics.js';
 import type { Semaphore } from './semaphore.js';
+import { isRecord } from '../../common/collections.js';
 
 export interface QueryQueueOptions {
   readonly analyses: Analyses;

@@ -5,7 +5,6 @@ import { fold } from '../../../common/names.js';
 import { Refusal } from '../../../common/refusal.js';
 import { MAX_YAML_BYTES } from '../../../resources/analysis-file.js';
 import { analysisSchema } from '../../../resources/analysis.js';
-import { isRecord } from '../../../resources/validate.js';
 import type { ParameterValue } from '../../../sql/parameters.js';
 import type { ServerContext } from '../../context.js';
 import { TooLarge } from '../errors.js';
@@ -13,6 +12,7 @@ import { exchangeOf, isLoggedIn, type App } from '../exchange.js';
 import { invalid, jsonIn, validatorOfUrl } from '../input.js';
 import { answersTable, closed, formatFields, named, text } from '../schemas.js';
 import { sendTable } from '../send-table.js';
+import { isRecord } from '../../../common/collections.js';
 
 const VALUES = 'Each is null, true, false, a number, a string, or {"type": "DATE", "text": "2030-01-31"}.';
 
