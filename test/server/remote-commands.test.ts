@@ -44,6 +44,7 @@ describe('a command with --server', () => {
       [0, 'query', 'FROM plain ORDER BY id', '-c', 'room'],
       [1, 'query', '\n FROM people', '-c', 'room'],
       [1, 'query', '--file', join(served.room.dir, 'ann/.script.sql'), '-c', 'room'],
+      [0, 'query', 'SELECT city, COUNT(*) FROM people GROUP BY city', '-c', 'room'],
       [0, 'explain', COUNT, '-c', 'room'],
       [0, 'run', 'room', join(served.room.dir, 'ann/.run.yaml')],
       ...['resources', 'collaborations', 'status', 'offerings', 'templates'].map((what) => [0, 'get', what]),
