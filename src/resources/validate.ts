@@ -1,6 +1,5 @@
 import type { TSchema } from '@sinclair/typebox';
 import { Ajv, type DefinedError } from 'ajv';
-import { isRecord } from '../common/collections.js';
 import { closest, listed } from '../common/names.js';
 import { pathText, type FieldDiagnostic, type Path } from '../common/field-diagnostic.js';
 
