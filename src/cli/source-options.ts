@@ -54,7 +54,7 @@ export function sourceOptions(): Option[] {
     new Option('--extensions <dir>', "a folder with DuckDB's extensions (default: install them once)")
       .argParser(parseFolder)
       .env('ANTEROOM_EXTENSIONS'),
-    new Option('--memory-limit <size>', "the memory for all queries and conversions together")
+    new Option('--memory-limit <size>', 'the memory for all queries and conversions together')
       .argParser(parseSize)
       .env('ANTEROOM_MEMORY_LIMIT'),
     new Option('--refresh <time>', 'how old the copy of an s3 or postgres source may be (default: 5m)')

@@ -25,12 +25,17 @@ describe("the order of a Collaboration's keys", () => {
     const [{ members, terms }] = agreements.values();
     expect(members.map(({ account }) => account)).to.deep.equal(['own', 'ann', 'bob', 'pro', 'zed']);
     expect(terms.map(({ runner }) => runner)).to.deep.equal(['ann', 'zed']);
-    expect(participations.get('ann/own/room').links.map((link) => link.providerAlias)).to.deep.equal(['own', 'bob', 'pro']);
+    expect(participations.get('ann/own/room').links.map((link) => link.providerAlias)).to.deep.equal([
+      'own',
+      'bob',
+      'pro',
+    ]);
   });
 
   it('changes no agreement, room or condition', () => {
     const written = catalogOf(['zed', 'ann'], ['pro', 'own', 'bob']);
     const sorted = catalogOf(['ann', 'zed'], ['bob', 'own', 'pro']);
-    for (const part of ['agreements', 'participations', 'conditions']) expect(written[part], part).to.deep.equal(sorted[part]);
+    for (const part of ['agreements', 'participations', 'conditions'])
+      expect(written[part], part).to.deep.equal(sorted[part]);
   });
 });

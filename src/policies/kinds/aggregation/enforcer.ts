@@ -30,7 +30,8 @@ function thresholdNotice(reference: Reference<AggregationRule>): string {
   return `${viewOf(reference.scan).name}: ${needs}. ${fate} A value with too few is NULL.`;
 }
 
-const NULL_KEYS = 'Over single rows, IN and NOT IN are read as EXISTS and NOT EXISTS, with NULL keys dropped from both sides.';
+const NULL_KEYS =
+  'Over single rows, IN and NOT IN are read as EXISTS and NOT EXISTS, with NULL keys dropped from both sides.';
 const STATISTICS =
   'A minimum, maximum or percentile is NULL unless enough entities have a value at or below it, and enough one at or above it. So an extreme shows only where that many share it: round inside the aggregate, as in MIN(CAST(moment AS DATE)).';
 
