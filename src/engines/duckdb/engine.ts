@@ -10,7 +10,7 @@ import type { Connection } from './connection.js';
 import { DUCKDB_DIALECT } from './dialect.js';
 import { duckdb } from './duckdb.js';
 import { Execution } from './execution.js';
-import { engineFailure } from './failures.js';
+import { engineFailure, throwNamingMemory } from './failures.js';
 import { Sandbox, type SandboxOptions } from './sandbox.js';
 
 /** Views of replaced files pile up between revisions. Past this many, all are dropped, and remade as they are used. */
@@ -71,7 +71,7 @@ export class Engine implements QueryEngine {
   }
 
   async dropViews(): Promise<void> {
-    await (await this.sandbox)?.dropViews();
+    await (await this.sandbox)?.dropViews().catch(throwNamingMemory);
   }
 
   async close(): Promise<void> {
@@ -119,7 +119,7 @@ export class Engine implements QueryEngine {
   private async withConnection<T>(work: (connection: DuckDBConnection) => Promise<T>): Promise<T> {
     const { connection, release } = await this.connect([]);
     try {
-      return await work(connection.raw);
+      return await work(connection.raw).catch(throwNamingMemory);
     } finally {
       release(true);
     }

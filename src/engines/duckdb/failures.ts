@@ -14,3 +14,9 @@ export function engineFailure(stage: Failure['stage'], error: unknown): EngineFa
   const reason = REASONS.find(([pattern]) => pattern.test(message))?.[1] ?? 'unknown';
   return new EngineFailure({ stage, reason, message });
 }
+
+/** Another query can fill the memory under any call, a parse too. That is a lack of memory, and no fault of the engine. */
+export function throwNamingMemory(error: unknown): never {
+  const failure = engineFailure('planning', error);
+  throw failure.failure.reason === 'memory' ? failure : error;
+}
