@@ -41,7 +41,9 @@ export class WorkerPool {
   workerOf(owner: Owner): Worker {
     if (this.isClosed) throw new Refusal('UNAVAILABLE', 'The server is stopping.', 'Try again in a moment.');
     const own = this.memberOf(owner);
-    if (own) return own.worker;
+    if (own && !givesWay(own.worker, this.options.memoryLimit)) return own.worker;
+    // What its last query left behind would be charged to the next, which DuckDB does not know to make room for.
+    own?.worker.kill();
     const member = this.takeIdle() ?? this.start();
     member.owner = owner;
     if (this.options.standby && typeof owner === 'string' && !this.memberOf(undefined)) this.start();
