@@ -1,12 +1,11 @@
 import type { Listing } from '../catalog/listings/listings.js';
 import { CannotRun } from '../common/errors.js';
 import type { NdjsonLine } from '../common/format/ndjson.js';
-import { Refusal } from '../common/refusal.js';
+import { Cancellation, Refusal } from '../common/refusal.js';
 import type { Row, Table, TableStream } from '../common/table.js';
 import type { Query } from '../query/analyses.js';
 import { HttpClient, refusalIn, type RemoteOptions } from './http.js';
 import { inJson } from './parameters.js';
-import { cancelled } from './streams.js';
 import type { Call, Transport } from './transport.js';
 
 const LISTING_PATHS: Record<Listing, string> = {
@@ -52,7 +51,7 @@ export function remoteTransport(options: RemoteOptions): Transport {
     query: (query, call) => stream('query', bodyOf(query, call), call),
     explain: (query, call) =>
       connection.json<Table>('explain', {}, bodyOf(query, call), call.signal).catch((error: unknown) => {
-        throw call.signal?.aborted ? cancelled() : error;
+        throw call.signal?.aborted ? new Cancellation() : error;
       }),
     run: (spec, call) => stream(within(call.collaboration, 'run'), spec, call),
     list: (listing, about) => connection.json(LISTING_PATHS[listing], about),

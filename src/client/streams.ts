@@ -1,10 +1,6 @@
 import { onAbort } from '../common/async.js';
-import { Refusal } from '../common/refusal.js';
+import { Cancellation } from '../common/refusal.js';
 import type { Row, TableStream } from '../common/table.js';
-
-export function cancelled(): Refusal {
-  return new Refusal('UNAVAILABLE', 'The query was cancelled.', 'Run it again.');
-}
 
 /** The queries that a client has under way, so that closing it cancels them and none ends as if it were whole. */
 export class OpenStreams {
@@ -25,7 +21,7 @@ export class OpenStreams {
         yield* batches;
         query.signal.throwIfAborted();
       } catch (error) {
-        throw query.signal.aborted ? cancelled() : error;
+        throw query.signal.aborted ? new Cancellation() : error;
       } finally {
         forget();
       }
@@ -37,7 +33,7 @@ export class OpenStreams {
       return { ...stream, batches: batchesOf(stream) };
     } catch (error) {
       forget();
-      throw query.signal.aborted ? cancelled() : error;
+      throw query.signal.aborted ? new Cancellation() : error;
     }
   }
 
